@@ -1,0 +1,3 @@
+//! The `memoparse` command.
+
+fn main() {}

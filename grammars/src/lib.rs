@@ -1,0 +1,1 @@
+//! Grammars written with memoparse.

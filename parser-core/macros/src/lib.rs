@@ -1,0 +1,1 @@
+//! The attributes of memoparse. Use them through the `memoparse` crate.

@@ -1,0 +1,3 @@
+//! A memoizing parser framework.
+
+pub mod memo;
