@@ -1,1 +1,5 @@
 //! What the tests across crates share.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/memoization.md")]
+struct Memoization;

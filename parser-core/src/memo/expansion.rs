@@ -1,0 +1,137 @@
+//! What the code that `#[memoize]` writes refers to. None of it is public API.
+
+use std::borrow::Borrow;
+use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
+
+pub use inventory;
+
+pub use super::call::Miss;
+pub use super::function::Registration;
+pub use super::table::Attribute;
+use super::{Function, Memo, Replay};
+
+pub const fn function<K: Send, V: Send>(
+    memo: &'static Memo<K, V>,
+    name: &'static str,
+    code: u64,
+) -> Function {
+    Function { name, code, table: memo }
+}
+
+pub const fn attach<K, V>(mut memo: Memo<K, V>, attribute: Attribute<K, V>) -> Memo<K, V> {
+    memo.attribute = Some(attribute);
+    memo
+}
+
+#[inline]
+pub fn look_up<K: Hash + Eq, V: Stored>(
+    memo: &Memo<K, V>,
+    borrowed: impl Hash,
+    same: impl Fn(&K) -> bool,
+    own: impl FnOnce() -> K,
+) -> Result<V, Miss<'_, K, V>> {
+    memo.look_up(borrowed, same, own)
+}
+
+pub fn replay<K: Hash + Eq, T: Stored, I: Iterator<Item = T> + Send + 'static>(
+    memo: &Memo<K, Replay<T>>,
+    found: Result<Replay<T>, Miss<'_, K, Replay<T>>>,
+    body: impl FnOnce() -> I,
+) -> Replay<T> {
+    memo.replay(found, body)
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the result of a memoized function",
+    label = "a stored result needs `Clone` and `Send`",
+    note = "return it in an `Arc`; or, if only the error lacks `Clone`, use `#[memoize(skip_err)]`"
+)]
+pub trait Stored: Clone + Send {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Send> Stored for T {}
+
+/// A part of a key that is compared as its own type says.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be part of a memoized function's key",
+    label = "a key needs `Clone`, `Eq` and `Hash`",
+    note = "derive them, leave the argument out with `#[memoize(ignore(name))]`, \
+            or give the key yourself, as in `#[memoize(key: (f64, f64) = (point.x, point.y))]`"
+)]
+pub trait KeyPart {
+    type Owned;
+    fn hashed(&self) -> impl Hash;
+    fn is(&self, owned: &Self::Owned) -> bool;
+    fn own(&self) -> Self::Owned;
+    fn lend(owned: &Self::Owned) -> &Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: ToOwned + Hash + Eq + ?Sized> KeyPart for T {
+    type Owned = T::Owned;
+
+    #[inline]
+    fn hashed(&self) -> impl Hash {
+        self
+    }
+
+    #[inline]
+    fn is(&self, owned: &T::Owned) -> bool {
+        self == owned.borrow()
+    }
+
+    fn own(&self) -> T::Owned {
+        self.to_owned()
+    }
+
+    fn lend(owned: &T::Owned) -> &T {
+        owned.borrow()
+    }
+}
+
+/// Hashes as a `Vec` of its items does, unless they are integers, which a `Vec` hashes in bulk.
+pub struct Items<I>(pub I);
+
+impl<I: ExactSizeIterator<Item: Hash> + Clone> Hash for Items<I> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // The length, in whatever way slices write theirs. Units take no memory.
+        vec![(); self.0.len()].hash(state);
+        self.0.clone().for_each(|item| item.hash(state));
+    }
+}
+
+/// What is left of a return type under `skip_none` or `skip_err`.
+#[diagnostic::on_unimplemented(message = "`{Self}` is neither an `Option` nor a `Result`")]
+pub trait Fallible {
+    type Success;
+}
+
+impl<T> Fallible for Option<T> {
+    type Success = T;
+}
+
+impl<T, E> Fallible for Result<T, E> {
+    type Success = T;
+}
+
+/// `(&Describe(key)).describe()` prints a key that has `Debug`, and compiles for one that has not.
+pub struct Describe<'k, K>(pub &'k K);
+
+pub trait WithDebug {
+    fn describe(&self) -> Option<String>;
+}
+
+impl<K: Debug> WithDebug for Describe<'_, K> {
+    fn describe(&self) -> Option<String> {
+        Some(format!("{:?}", self.0))
+    }
+}
+
+pub trait WithoutDebug {
+    fn describe(&self) -> Option<String> {
+        None
+    }
+}
+
+impl<K> WithoutDebug for &Describe<'_, K> {}

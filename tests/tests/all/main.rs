@@ -1,0 +1,3 @@
+//! The tests across crates, in one binary.
+
+mod memo;
