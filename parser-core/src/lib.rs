@@ -1,7 +1,67 @@
-//! A memoizing parser framework.
+//! A memoizing parser framework: write the grammar the obvious way, and it runs fast.
+//!
+//! ```
+//! use memoparse::prelude::*;
+//!
+//! #[rule]
+//! fn sum<'i>() -> Rule<'i, i64> {
+//!     alt((
+//!         (sum(), '+', number()).map(|(a, _, b)| a + b),
+//!         (sum(), '-', number()).map(|(a, _, b)| a - b),
+//!         number(),
+//!     ))
+//! }
+//!
+//! #[rule]
+//! fn number<'i>() -> Rule<'i, i64> {
+//!     repeat(1.., one_of('0'..='9')).text().try_map(str::parse)
+//! }
+//!
+//! assert_eq!(sum().parse("8-2-1"), Ok(5));
+//! assert_eq!(sum().parse("8-").unwrap_err().message(), "expected number, found end of input");
+//! ```
+//!
+//! - [`combinator`] and [`#[rule]`](macro@rule) write a grammar in Rust, with typed values.
+//! - [`Grammar`] loads one from a file, and gives a [`Tree`] or a verdict.
+//! - [`Options`] sets the memo mode and the limits.
+//! - [`memo`] memoizes plain functions.
 
+// `#[rule]` names the crate, and the notations are written with it.
+extern crate self as memoparse;
+
+pub mod combinator;
+mod engine;
+mod error;
+mod grammar;
+mod input;
 pub mod memo;
+mod options;
+mod packrat;
+mod tape;
+mod tree;
+
+pub use combinator::{Compiled, GrammarBuilder, Parser, Rule};
+pub use engine::{Grammar, Recovered};
+pub use error::{Error, ErrorKind, Invalid, Limit};
+pub use input::{Input, Scan, Text, Token};
+pub use memo::MemoMode;
+pub use options::{Cancel, Native, Options};
+pub use tree::{Cursor, Node, Piece, Tree};
 
 #[doc = include_str!("memo/attribute.md")]
 #[doc(alias = "cached")]
 pub use memoparse_macros::memoize;
+
+#[doc = include_str!("combinator/attribute.md")]
+#[doc(alias = "recursive")]
+pub use memoparse_macros::rule;
+
+/// All that a grammar in Rust needs.
+pub mod prelude {
+    pub use crate::combinator::{
+        alt, any, call, caseless, custom, delimited, eof, fold_left, fold_right, keyword, kind,
+        literal, none_of, not, one_of, operators, opt, peek, preceded, repeat, separated,
+        separated_pair, skip, terminated, unicode,
+    };
+    pub use crate::{Invalid, Parser, Rule, Scan, Token, rule};
+}

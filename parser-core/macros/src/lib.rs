@@ -1,6 +1,7 @@
 //! The attributes of memoparse. Use them through the `memoparse` crate.
 
 mod memoize;
+mod rule;
 
 #[expect(missing_docs, reason = "documented where it is re-exported, so that its examples run")]
 #[proc_macro_attribute]
@@ -9,4 +10,13 @@ pub fn memoize(
     item: proc_macro::TokenStream,
 ) -> proc_macro::TokenStream {
     memoize::expand(options.into(), item.into()).into()
+}
+
+#[expect(missing_docs, reason = "documented where it is re-exported, so that its examples run")]
+#[proc_macro_attribute]
+pub fn rule(
+    settings: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    rule::expand(settings.into(), item.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }

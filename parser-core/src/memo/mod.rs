@@ -11,6 +11,7 @@ mod control;
 mod float;
 mod function;
 mod order;
+mod policy;
 mod replay;
 mod running;
 #[cfg(feature = "persist")]
@@ -26,6 +27,7 @@ pub use control::{clear, set_enabled, with_enabled};
 pub use float::Float;
 pub use function::{Function, functions};
 pub use order::Evict;
+pub use policy::MemoMode;
 pub use replay::Replay;
 #[cfg(feature = "persist")]
 pub use saved::{FileError, FileErrorKind, Loaded};

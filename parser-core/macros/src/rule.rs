@@ -1,0 +1,131 @@
+//! `#[rule]`.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::{Error, GenericParam, ItemFn, Lit, LitStr, ReturnType, ext::IdentExt, parse::Parser};
+
+const WAY_OUT: &str = "every call shares one rule, so write a plain function that returns \
+                       `impl Parser`, such as `fn keyword(word)`, and call it from a rule";
+
+#[derive(Default)]
+struct Settings {
+    name: Option<String>,
+    unordered: bool,
+    version: Option<String>,
+}
+
+fn settings(arguments: TokenStream) -> syn::Result<Settings> {
+    let mut settings = Settings::default();
+    let parser = syn::meta::parser(|meta| {
+        if meta.path.is_ident("unordered") {
+            settings.unordered = true;
+        } else if meta.path.is_ident("name") {
+            settings.name = Some(meta.value()?.parse::<LitStr>()?.value());
+        } else if meta.path.is_ident("version") {
+            settings.version = Some(match meta.value()?.parse()? {
+                Lit::Str(text) => text.value(),
+                Lit::Int(number) => number.base10_digits().into(),
+                other => return Err(Error::new(other.span(), "a version is a number or a string")),
+            });
+        } else {
+            return Err(meta.error("`#[rule]` takes `unordered`, `name = \"…\"` and `version = …`"));
+        }
+        Ok(())
+    });
+    parser.parse2(arguments)?;
+    Ok(settings)
+}
+
+pub fn expand(arguments: TokenStream, item: TokenStream) -> syn::Result<TokenStream> {
+    let Settings { name, unordered, version } = settings(arguments)?;
+    let ItemFn { attrs, vis, sig, block } = syn::parse2(item)?;
+    if let Some(parameter) = sig.inputs.first() {
+        let message = format!("a `#[rule]` takes no parameters: {WAY_OUT}");
+        return Err(Error::new_spanned(parameter, message));
+    }
+    let is_lifetime = |parameter: &&GenericParam| matches!(parameter, GenericParam::Lifetime(_));
+    if let Some(parameter) = sig.generics.params.iter().find(|parameter| !is_lifetime(parameter)) {
+        let message = format!("a `#[rule]` may be generic over lifetimes only: {WAY_OUT}");
+        return Err(Error::new_spanned(parameter, message));
+    }
+    let shape = "a `#[rule]` is written `fn name<'i>() -> Rule<'i, Output>`, with the input's \
+                 lifetime first";
+    let (ReturnType::Type(_, rule), Some(input), None, None) =
+        (&sig.output, sig.generics.lifetimes().next(), sig.asyncness, sig.constness)
+    else {
+        return Err(Error::new_spanned(&sig, shape));
+    };
+
+    let (input, generics, bounds) = (&input.lifetime, &sig.generics, &sig.generics.where_clause);
+    let name = name.unwrap_or_else(|| sig.ident.unraw().to_string());
+    let version = version.map_or(quote!(None), |version| quote!(Some(#version)));
+    let place =
+        quote_spanned!(sig.ident.span()=> (::core::file!(), ::core::line!(), ::core::column!()));
+    let parts = quote!(<#rule as ::memoparse::combinator::Signature>);
+    let body = quote!(__body(::core::marker::PhantomData::<#rule>));
+    Ok(quote! {
+        #(#attrs)*
+        #[inline(always)]
+        #vis #sig {
+            // The parameter brings in the bounds that the rule's type implies.
+            #[inline(always)]
+            fn __body #generics (_: ::core::marker::PhantomData<#rule>)
+                -> impl ::memoparse::Parser<#input, #parts::Input, #parts::State, Output = #parts::Output>
+                #bounds
+            #block
+
+            static __RULE: ::memoparse::combinator::Descriptor =
+                ::memoparse::combinator::Descriptor::new(#name, #unordered, ::core::option::Option::#version, #place);
+            ::memoparse::Rule::new(
+                &__RULE,
+                |describer| ::memoparse::Parser::describe(&#body, describer),
+                |reader| ::memoparse::Parser::read(&#body, reader),
+            )
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal(item: TokenStream) -> String {
+        expand(quote!(), item).expect_err("the rule is refused").to_string()
+    }
+
+    #[test]
+    fn parameters_and_type_generics_are_shown_the_way_out() {
+        let with_parameter = refusal(quote!(
+            fn word<'i>(text: &str) -> Rule<'i> {
+                text
+            }
+        ));
+        assert!(with_parameter.starts_with("a `#[rule]` takes no parameters"));
+        let generic = refusal(quote!(
+            fn list<'i, T>() -> Rule<'i, T> {
+                ()
+            }
+        ));
+        assert!(generic.contains("lifetimes only") && generic.contains("plain function"));
+    }
+
+    #[test]
+    fn a_rule_needs_a_lifetime_and_a_return_type() {
+        assert!(
+            refusal(quote!(
+                fn word() -> Rule {
+                    ()
+                }
+            ))
+            .contains("fn name<'i>()")
+        );
+        assert!(
+            refusal(quote!(
+                fn word<'i>() {
+                    ()
+                }
+            ))
+            .contains("fn name<'i>()")
+        );
+    }
+}

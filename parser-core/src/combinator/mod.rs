@@ -1,0 +1,34 @@
+//! Typed combinators. Free functions shape the grammar, and the methods of [`Parser`] convert its
+//! output.
+//!
+//! Each combinator describes itself as grammar data, and later reads its value off the tape of the
+//! winning parse. So matching never runs an action, and an action runs once.
+
+mod builder;
+mod choice;
+mod convert;
+mod describer;
+mod lookahead;
+mod operators;
+mod parser;
+mod primitive;
+mod reader;
+mod repeat;
+mod rule;
+mod sequence;
+mod set;
+
+pub use builder::{GrammarBuilder, call};
+pub use choice::{Alternatives, alt, opt};
+pub(crate) use describer::Describer;
+pub use lookahead::{eof, not, peek, skip};
+pub use operators::{Application, Operators, operators};
+pub use parser::{Compiled, Parser};
+pub use primitive::{any, caseless, custom, keyword, kind, literal};
+pub(crate) use reader::{Read, Reader};
+pub use repeat::{Count, Repeat, Separated, fold_left, fold_right, repeat, separated};
+pub use rule::Rule;
+#[doc(hidden)]
+pub use rule::{Descriptor, Signature};
+pub use sequence::{delimited, preceded, separated_pair, terminated};
+pub use set::{Set, none_of, one_of, unicode};

@@ -1,0 +1,349 @@
+//! The trait that all combinators share, and the ways to run one.
+
+use std::{marker::PhantomData, ops::Range};
+
+use super::convert::{Labelled, Map, Recover, Spanned, TextOf, TryMap, Value, Verify};
+use super::{Describer, Read, Reader};
+use crate::engine::{Extent, Grammar, Recovered};
+use crate::error::{Error, Invalid, Reporter};
+use crate::grammar::{Capture, Expr};
+use crate::input::{Input, Text};
+use crate::options::Options;
+use crate::tape::Output;
+use crate::tree::Tree;
+
+/// Holds only when `S` is `()`, and lets the compiler infer that.
+#[diagnostic::on_unimplemented(
+    message = "this parser needs a state of type `{S}`",
+    note = "call `parse_with_state`, or `compile` for the other ways to run it"
+)]
+pub trait NoState<S> {
+    fn state() -> S;
+}
+
+impl NoState<()> for () {
+    fn state() {}
+}
+
+/// A part of a grammar that reads input `&'i I`, may use the caller's state `S`, and gives an
+/// [`Output`](Parser::Output). It is sealed: [`custom`](super::custom) is the way in for your own
+/// matcher.
+///
+/// A `char`, a `&'static str`, a `u8` and a byte string match themselves. A tuple is a sequence,
+/// `()` matches nothing at all, and a reference to a parser is a parser.
+///
+/// A parser that is not a [`Rule`](super::Rule) builds its grammar each time that it is run.
+/// [`Parser::compile`] keeps it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a parser of `{I}` with state `{S}`",
+    label = "not a parser",
+    note = "call a rule to use it, as in `number()`, and put a range in `one_of`, as in `one_of('0'..='9')`",
+    note = "all rules of one grammar have the same input and state types"
+)]
+pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
+    /// The value of a match.
+    type Output;
+
+    #[doc(hidden)]
+    fn describe(&self, describer: &mut Describer) -> Expr;
+
+    #[doc(hidden)]
+    fn read(&self, reader: &mut Reader<'_, 'i, I, S>) -> Read<Self::Output>;
+
+    /// Whether `read` runs any of the user's code.
+    #[doc(hidden)]
+    fn acts(&self) -> bool;
+
+    #[doc(hidden)]
+    fn describe_discarded(&self, describer: &mut Describer) -> Expr {
+        self.describe(describer).capture(Capture::Discard)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn discard(&self, reader: &mut Reader<'_, 'i, I, S>) -> Read<()> {
+        if self.acts() { self.read(reader).map(drop) } else { Ok(()) }
+    }
+
+    #[doc(hidden)]
+    fn build(&self) -> Result<Grammar<I>, Error> {
+        Ok(Grammar::new(Describer::anonymous::<I>(|describer| self.describe(describer))?, 0))
+    }
+
+    /// Converts the value.
+    #[inline(always)]
+    fn map<O>(self, action: impl Fn(Self::Output) -> O) -> impl Parser<'i, I, S, Output = O> {
+        Map(self, move |value, _: &mut S| action(value))
+    }
+
+    /// Converts the value, with the caller's state at hand: an arena or an interner, say.
+    #[inline(always)]
+    fn map_with_state<O>(
+        self,
+        action: impl Fn(Self::Output, &mut S) -> O,
+    ) -> impl Parser<'i, I, S, Output = O> {
+        Map(self, action)
+    }
+
+    /// Converts the value, or ends the parse with an error that points at this match. It does not
+    /// backtrack: [`Parser::verify`] does. Return an [`Invalid`] to point elsewhere.
+    #[doc(alias = "map_res")]
+    #[inline(always)]
+    fn try_map<O, E: Into<Invalid>>(
+        self,
+        action: impl Fn(Self::Output) -> Result<O, E>,
+    ) -> impl Parser<'i, I, S, Output = O> {
+        TryMap(self, move |value, _: &mut S| action(value))
+    }
+
+    /// [`Parser::try_map`], with the caller's state at hand.
+    #[inline(always)]
+    fn try_map_with_state<O, E: Into<Invalid>>(
+        self,
+        action: impl Fn(Self::Output, &mut S) -> Result<O, E>,
+    ) -> impl Parser<'i, I, S, Output = O> {
+        TryMap(self, action)
+    }
+
+    /// Gives a clone of `value` for each match.
+    #[doc(alias = "to")]
+    #[inline(always)]
+    fn value<O: Clone>(self, value: O) -> impl Parser<'i, I, S, Output = O> {
+        Value(self, value)
+    }
+
+    /// Gives `()`. A value that is not used is not built, unless an action is part of it.
+    #[doc(alias = "ignored")]
+    #[inline(always)]
+    fn void(self) -> impl Parser<'i, I, S, Output = ()> {
+        Value(self, ())
+    }
+
+    /// Gives the input that was matched, borrowed.
+    #[doc(alias("take", "recognize", "to_slice"))]
+    #[inline(always)]
+    fn text(self) -> impl Parser<'i, I, S, Output = &'i I> {
+        TextOf(self)
+    }
+
+    /// Gives the offsets of the match.
+    #[doc(alias = "to_span")]
+    #[inline(always)]
+    fn span(self) -> impl Parser<'i, I, S, Output = Range<usize>> {
+        Spanned(self.void(), |(), span| span)
+    }
+
+    /// Gives the value and the offsets of the match.
+    #[doc(alias = "spanned")]
+    #[inline(always)]
+    fn with_span(self) -> impl Parser<'i, I, S, Output = (Self::Output, Range<usize>)> {
+        Spanned(self, |value, span| (value, span))
+    }
+
+    /// Matches only if `test` accepts the matched text, and otherwise backtracks. It steers the
+    /// match, so it must depend on that text alone.
+    #[doc(alias = "filter")]
+    #[inline(always)]
+    fn verify(
+        self,
+        test: impl Fn(&I) -> bool + Clone + Send + Sync + 'static,
+    ) -> impl Parser<'i, I, S, Output = Self::Output>
+    where
+        I: Text,
+    {
+        Verify(self, test)
+    }
+
+    /// Errors say that `label` was expected, where this fails at its start.
+    #[doc(alias = "labelled")]
+    #[inline(always)]
+    fn context(self, label: &'static str) -> impl Parser<'i, I, S, Output = Self::Output> {
+        Labelled(self, label)
+    }
+
+    /// Says that this must match here: `e^Skip` in a grammar file. If it does not, an ordinary
+    /// parse fails at once. A recovering parse records the error, passes over what `skip` matches,
+    /// and goes on with the default value.
+    #[doc(alias("cut", "cut_err"))]
+    #[inline(always)]
+    fn recover(self, skip: impl Parser<'i, I, S>) -> impl Parser<'i, I, S, Output = Self::Output>
+    where
+        Self::Output: Default,
+    {
+        Recover(self, skip, |_, _: &mut S| Default::default())
+    }
+
+    /// [`Parser::recover`], where `fallback` makes the value from the skipped span and the state.
+    #[inline(always)]
+    fn recover_with(
+        self,
+        skip: impl Parser<'i, I, S>,
+        fallback: impl Fn(Range<usize>, &mut S) -> Self::Output,
+    ) -> impl Parser<'i, I, S, Output = Self::Output> {
+        Recover(self, skip, fallback)
+    }
+
+    /// Builds and checks the grammar, to be run many times or with [`Options`].
+    fn compile(self) -> Result<Compiled<Self, I, S>, Error> {
+        Ok(Compiled { grammar: self.build()?, parser: self, state: PhantomData })
+    }
+
+    /// Matches the whole input, and gives its value.
+    fn parse(&self, input: &'i I) -> Result<Self::Output, Error>
+    where
+        (): NoState<S>,
+    {
+        self.parse_with_state(input, &mut <()>::state())
+    }
+
+    /// [`Parser::parse`], where actions can reach `state`.
+    fn parse_with_state(&self, input: &'i I, state: &mut S) -> Result<Self::Output, Error> {
+        Ok(value(self, &self.build()?, input, state, Extent::Whole)?.0)
+    }
+
+    /// Matches the start of the input, and gives its value and the rest.
+    fn parse_prefix(&self, input: &'i I) -> Result<(Self::Output, &'i I), Error>
+    where
+        (): NoState<S>,
+    {
+        value(self, &self.build()?, input, &mut <()>::state(), Extent::Prefix)
+    }
+
+    /// Matches the whole input, and gives its tree. No action runs.
+    fn tree(&self, input: &'i I) -> Result<Tree<'i, I>, Error>
+    where
+        (): NoState<S>,
+    {
+        self.build()?.tree(input)
+    }
+
+    /// Matches the whole input. No action runs, so this judges syntax alone.
+    fn check(&self, input: &'i I) -> Result<(), Error>
+    where
+        (): NoState<S>,
+    {
+        self.build()?.check(input)
+    }
+}
+
+impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>> Parser<'i, I, S> for &P {
+    type Output = P::Output;
+
+    fn describe(&self, describer: &mut Describer) -> Expr {
+        P::describe(self, describer)
+    }
+
+    #[inline(always)]
+    fn read(&self, reader: &mut Reader<'_, 'i, I, S>) -> Read<P::Output> {
+        P::read(self, reader)
+    }
+
+    #[inline(always)]
+    fn acts(&self) -> bool {
+        P::acts(self)
+    }
+
+    fn build(&self) -> Result<Grammar<I>, Error> {
+        P::build(self)
+    }
+}
+
+/// A parser with its grammar built, and the [`Options`] that it runs with.
+pub struct Compiled<P, I: ?Sized = str, S = ()> {
+    parser: P,
+    grammar: Grammar<I>,
+    state: PhantomData<fn(&mut S)>,
+}
+
+impl<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S> Compiled<P, I, S> {
+    /// Runs with these options from now on.
+    #[must_use]
+    pub fn with_options(self, options: Options) -> Self {
+        Compiled { grammar: self.grammar.with_options(options), ..self }
+    }
+
+    /// The grammar without its actions, for trees and verdicts.
+    pub fn grammar(&self) -> &Grammar<I> {
+        &self.grammar
+    }
+
+    /// Matches the whole input, and gives its value.
+    pub fn parse(&self, input: &'i I) -> Result<P::Output, Error>
+    where
+        (): NoState<S>,
+    {
+        self.parse_with_state(input, &mut <()>::state())
+    }
+
+    /// [`Compiled::parse`], where actions can reach `state`.
+    pub fn parse_with_state(&self, input: &'i I, state: &mut S) -> Result<P::Output, Error> {
+        Ok(value(&self.parser, &self.grammar, input, state, Extent::Whole)?.0)
+    }
+
+    /// Matches the start of the input, and gives its value and the rest.
+    pub fn parse_prefix(&self, input: &'i I) -> Result<(P::Output, &'i I), Error>
+    where
+        (): NoState<S>,
+    {
+        self.parse_prefix_with_state(input, &mut <()>::state())
+    }
+
+    /// [`Compiled::parse_prefix`], where actions can reach `state`.
+    pub fn parse_prefix_with_state(
+        &self,
+        input: &'i I,
+        state: &mut S,
+    ) -> Result<(P::Output, &'i I), Error> {
+        value(&self.parser, &self.grammar, input, state, Extent::Prefix)
+    }
+
+    /// Parses on past errors, where the grammar says how with [`Parser::recover`]. There is no
+    /// value if the start rule failed all the same, or if an action refused the input.
+    pub fn recover(&self, input: &'i I) -> Result<Recovered<Option<P::Output>>, Error>
+    where
+        (): NoState<S>,
+    {
+        self.recover_with_state(input, &mut <()>::state())
+    }
+
+    /// [`Compiled::recover`], where actions can reach `state`.
+    pub fn recover_with_state(
+        &self,
+        input: &'i I,
+        state: &mut S,
+    ) -> Result<Recovered<Option<P::Output>>, Error> {
+        let encoded = self.grammar.encode(input)?;
+        let Recovered { output, mut errors } =
+            self.grammar.recover_tape(input, &encoded, Output::Value)?;
+        let Some(matched) = output else { return Ok(Recovered { output: None, errors }) };
+        let options = self.grammar.options();
+        let mut reader = Reader::new(&matched.tape, input, encoded.indices(), state, options);
+        reader.recovering = matched.recovering;
+        let value = reader.finish(|reader| self.parser.read(reader));
+        let output = value.map_err(|stop| Reporter::new(input, &encoded).error(stop));
+        match output {
+            Err(error) if error.kind() != crate::ErrorKind::Invalid => Err(error),
+            output => {
+                let output = output.map_err(|error| errors.push(error)).ok();
+                errors.sort_by_key(|error| error.span().map(|span| span.start));
+                Ok(Recovered { output, errors })
+            }
+        }
+    }
+}
+
+fn value<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S>(
+    parser: &P,
+    grammar: &Grammar<I>,
+    input: &'i I,
+    state: &mut S,
+    extent: Extent,
+) -> Result<(P::Output, &'i I), Error> {
+    let encoded = grammar.encode(input)?;
+    let matched = grammar.run(input, &encoded, Output::Value, extent)?;
+    let reader = Reader::new(&matched.tape, input, encoded.indices(), state, grammar.options());
+    match reader.finish(|reader| parser.read(reader)) {
+        Ok(value) => Ok((value, input.part(encoded.offset(matched.end)..input.length()))),
+        Err(stop) => Err(grammar.refusal(input, &encoded, stop)),
+    }
+}

@@ -1,0 +1,144 @@
+//! Parsers with no parsers inside: literals, single items, keywords and Rust matchers.
+
+use std::sync::Arc;
+
+use super::convert::{TextOf, parser};
+use super::{Describer, Parser, Read, Reader};
+use crate::error::quoted;
+use crate::grammar::{Capture, Class, Expr, Kind, Matcher};
+use crate::input::{Input, Scan, Text, Token};
+
+parser!(impl[] () => () {
+    describe(self, _) { Expr::literal("") }
+    read(_) { Ok(()) }
+    acts { false }
+});
+
+parser!(impl[] char: str => char {
+    describe(self, _) { Expr::literal(self.to_string()) }
+    read(_) { Ok(*self) }
+    acts { false }
+});
+
+parser!(impl[] &'static str: str => &'i str {
+    describe(self, _) { Expr::literal(self) }
+    read(_) { Ok(*self) }
+    acts { false }
+});
+
+parser!(impl[] u8: [u8] => u8 {
+    describe(self, _) { Expr::literal([*self]) }
+    read(_) { Ok(*self) }
+    acts { false }
+});
+
+parser!(impl[const N: usize] [u8; N]: [u8] => &'i [u8] {
+    describe(self, _) { Expr::literal(self).capture(Capture::Start) }
+    read(reader) {
+        let at = reader.offset();
+        Ok(&reader.input[at..at + N])
+    }
+    acts { false }
+});
+
+/// Grammar data with no value.
+pub(super) struct Bare<F>(pub F);
+
+parser!(impl[F: Fn(&mut Describer) -> Expr] Bare<F> => () {
+    describe(self, describer) { (self.0)(describer) }
+    read(_) { Ok(()) }
+    acts { false }
+});
+
+/// Grammar data that matches one item.
+pub(super) struct Item<F>(pub F);
+
+parser!(impl[F: Fn(&mut Describer) -> Expr] Item<F> => I::Item<'i> {
+    describe(self, describer) { (self.0)(describer).capture(Capture::Start) }
+    read(reader) {
+        let at = reader.offset();
+        Ok(reader.input.item(at))
+    }
+    acts { false }
+});
+
+/// Matches a text that is known only at run time. A `&'static str` is a parser as it stands.
+#[doc(alias("tag", "just"))]
+#[inline(always)]
+pub fn literal<'i, I: Text + ?Sized, S>(
+    text: impl AsRef<I>,
+) -> impl Parser<'i, I, S, Output = &'i I> {
+    TextOf(Bare(move |_: &mut Describer| Expr::literal(text.as_ref().bytes_of())))
+}
+
+/// Matches `text` in any case: by Unicode's simple folding in text, and by ASCII's in bytes.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(caseless("café").parse("CAFÉ"), Ok("CAFÉ"));
+/// ```
+#[doc(alias = "tag_no_case")]
+#[inline(always)]
+pub fn caseless<'i, I: Text + ?Sized, S>(
+    text: impl AsRef<str>,
+) -> impl Parser<'i, I, S, Output = &'i I> {
+    TextOf(Bare(move |_: &mut Describer| Kind::Caseless(text.as_ref().into()).into()))
+}
+
+/// Matches `word` where no letter, digit or `_` follows it (Unicode's `XID_Continue`).
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(keyword("if").parse_prefix("if(x)"), Ok(("if", "(x)")));
+/// assert!(keyword("if").parse_prefix("iffy").is_err());
+/// ```
+#[inline(always)]
+pub fn keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'i str> {
+    let whole_word = Bare(move |_: &mut Describer| {
+        let boundary = Kind::Not(Box::new(Kind::Class(Class::word()).into()));
+        let body = Box::new(Kind::Seq(vec![Expr::literal(word), boundary.into()]).into());
+        Kind::Label { body, name: quoted(word).into(), atomic: true }.into()
+    });
+    whole_word.value(word)
+}
+
+/// Matches any one character, byte or token.
+#[inline(always)]
+pub fn any<'i, I: Input + ?Sized + 'i, S>() -> impl Parser<'i, I, S, Output = I::Item<'i>> {
+    Item(|_: &mut Describer| Kind::Class(Class::any()).into())
+}
+
+/// Matches one [`Token`] of this kind.
+#[inline(always)]
+pub fn kind<'i, T: Token + 'i, S>(kind: T::Kind) -> impl Parser<'i, [T], S, Output = &'i T> {
+    Item(move |describer: &mut Describer| {
+        let body =
+            Box::new(Kind::Class(Class::single(describer.kind_code::<T>(&kind).into())).into());
+        Kind::Label { body, name: format!("{kind:?}").into(), atomic: true }.into()
+    })
+}
+
+/// Matches with your own function, and gives the matched input. Errors call it `name`.
+///
+/// `scan` is handed the rest of the input. It steers the match, so it must depend on that alone.
+/// It cannot match nothing: wrap it in [`opt`](super::opt) for that.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// let counted = custom("a length and that many bytes", |rest: &[u8]| match rest.first() {
+///     Some(&length) if rest.len() > length.into() => Scan::matched(1 + length as usize, 1),
+///     _ => Scan::failed(rest.len() + 1),
+/// });
+/// assert_eq!(counted.parse_prefix(b"\x02abc"), Ok((&b"\x02ab"[..], &b"c"[..])));
+/// ```
+#[inline(always)]
+pub fn custom<'i, I: Text + ?Sized, S>(
+    name: &'static str,
+    scan: impl Fn(&I) -> Scan + Clone + Send + Sync + 'static,
+) -> impl Parser<'i, I, S, Output = &'i I> {
+    TextOf(Bare(move |_: &mut Describer| {
+        let scan = scan.clone();
+        let scan = Arc::new(move |rest: crate::input::Subject| scan(I::from_subject(rest)));
+        Kind::Custom(Matcher { name: name.into(), scan }).into()
+    }))
+}

@@ -1,0 +1,249 @@
+//! Errors that a person can act on.
+
+mod place;
+mod stop;
+
+use std::{fmt, ops::Range};
+
+pub(crate) use place::{Locator, Place, printable, quoted};
+pub use stop::Invalid;
+pub(crate) use stop::{Failure, Opened, Reporter, Stop};
+
+/// Why an input or a grammar was refused, and where.
+///
+/// It owns a short excerpt, so it outlives the input. Control characters are shown escaped.
+///
+/// ```
+/// use memoparse::prelude::*;
+///
+/// let error = ("let", ' ', alt(('x', 'y'))).parse("let z").unwrap_err();
+/// assert_eq!((error.line(), error.column()), (Some(1), Some(5)));
+/// assert_eq!(error.message(), "expected 'x' or 'y', found 'z'");
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    file: Option<String>,
+    span: Option<Range<usize>>,
+    /// What the span counts, for an input that has no lines.
+    unit: &'static str,
+    place: Option<Place>,
+    found: Option<String>,
+    expected: Vec<String>,
+    opened: Option<usize>,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+/// What went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input does not match the grammar.
+    Mismatch,
+    /// The input matches, but an action such as `try_map` refused it.
+    Invalid,
+    /// The grammar cannot be used, or not in the way that was asked.
+    Grammar,
+    /// A limit of [`Options`](crate::Options) was reached.
+    Limit(Limit),
+    /// The caller ended the parse through a [`Cancel`](crate::Cancel).
+    Cancelled,
+}
+
+/// A limit that [`Options`](crate::Options) can raise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Options::max_input`](crate::Options::max_input).
+    Input,
+    /// [`Options::max_nesting`](crate::Options::max_nesting).
+    Nesting,
+    /// [`Options::max_memory`](crate::Options::max_memory).
+    Memory,
+    /// [`Options::max_steps`](crate::Options::max_steps).
+    Steps,
+    /// [`Options::max_grammar_size`](crate::Options::max_grammar_size).
+    GrammarSize,
+    /// [`Options::max_repetition`](crate::Options::max_repetition).
+    Repetition,
+}
+
+impl Limit {
+    fn setter(self) -> &'static str {
+        match self {
+            Limit::Input => "max_input",
+            Limit::Nesting => "max_nesting",
+            Limit::Memory => "max_memory",
+            Limit::Steps => "max_steps",
+            Limit::GrammarSize => "max_grammar_size",
+            Limit::Repetition => "max_repetition",
+        }
+    }
+}
+
+impl Error {
+    /// An error of your own, to be shown like the parser's. [`Error::at`] gives it a place.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let help = match kind {
+            ErrorKind::Limit(limit) => Some(format!("`Options::{}` raises it", limit.setter())),
+            _ => None,
+        };
+        Error(Box::new(Details {
+            kind,
+            message: message.into(),
+            file: None,
+            span: None,
+            unit: "byte",
+            place: None,
+            found: None,
+            expected: Vec::new(),
+            opened: None,
+            notes: Vec::new(),
+            help,
+        }))
+    }
+
+    /// Points at these bytes of `text`. After a parse of tokens, this leads back to their source.
+    #[must_use]
+    pub fn at(self, text: &str, span: Range<usize>) -> Self {
+        let place = Locator::new(text).place(span.clone());
+        self.placed(span, place)
+    }
+
+    pub(crate) fn placed(mut self, span: Range<usize>, place: Place) -> Self {
+        (self.0.span, self.0.place) = (Some(span), Some(place));
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: usize, column: usize) -> Self {
+        self.0.place = Some(Place { line, column, excerpt: None });
+        self
+    }
+
+    /// Names the file that the error is in.
+    #[must_use]
+    pub fn in_file(mut self, name: impl Into<String>) -> Self {
+        self.0.file = Some(name.into());
+        self
+    }
+
+    /// Shows the text's first line as line `number`, for a text that is part of a file.
+    #[must_use]
+    pub fn from_line(mut self, number: usize) -> Self {
+        if let Some(place) = &mut self.0.place {
+            place.line += number.saturating_sub(1);
+        }
+        self
+    }
+
+    /// Adds a remark.
+    #[must_use]
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    /// Sets the way out.
+    #[must_use]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause in one line, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The file, if one was named.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The bytes or tokens at fault.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.span.clone()
+    }
+
+    /// The line, from 1. Bytes and tokens have none.
+    pub fn line(&self) -> Option<usize> {
+        self.0.place.as_ref().map(|place| place.line)
+    }
+
+    /// The column in characters, from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.0.place.as_ref().map(|place| place.column)
+    }
+
+    /// What stood at the place of a mismatch.
+    pub fn found(&self) -> Option<&str> {
+        self.0.found.as_deref()
+    }
+
+    /// What could have stood there, in the grammar's words.
+    pub fn expected(&self) -> &[String] {
+        &self.0.expected
+    }
+
+    /// The offset of a bracket or quote that is still open at the place of a mismatch.
+    pub fn opened_at(&self) -> Option<usize> {
+        self.0.opened
+    }
+
+    /// Remarks beside the cause.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    /// The way out, if one is known.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { message, file, span, unit, place, notes, help, .. } = &*self.0;
+        if let Some(file) = file {
+            write!(f, "{}:{}", printable(file), if place.is_some() { "" } else { " " })?;
+        }
+        match (place, span) {
+            (Some(place), _) => write!(f, "{}:{}: ", place.line, place.column)?,
+            (None, Some(span)) => write!(f, "{unit} {}: ", span.start)?,
+            (None, None) => {}
+        }
+        f.write_str(&printable(message))?;
+        let number = place.as_ref().map_or(String::new(), |place| place.line.to_string());
+        let margin = " ".repeat(number.len());
+        if let Some(excerpt) = place.as_ref().and_then(|place| place.excerpt.as_ref()) {
+            write!(f, "\n{}", format!(" {number} | {}", excerpt.text).trim_end())?;
+            write!(f, "\n {margin} | {}{}", " ".repeat(excerpt.indent), "^".repeat(excerpt.marks))?;
+        }
+        for note in notes {
+            write!(f, "\n {margin} = note: {}", printable(note))?;
+        }
+        match help {
+            Some(help) => write!(f, "\n {margin} = help: {}", printable(help)),
+            None => Ok(()),
+        }
+    }
+}
+
+/// As `Display`, since `unwrap` and `main` print this form for people to read.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,188 @@
+//! What follows from a grammar's form: what can be empty, and what can begin with what.
+
+use std::collections::VecDeque;
+
+use super::{Capture, Cycles, Definition, Expr, Kind, RuleId, components};
+
+/// Each `Vec` has an element for each rule.
+#[derive(Debug)]
+pub(crate) struct Facts {
+    pub callees: Vec<Vec<RuleId>>,
+    callers: Vec<Vec<RuleId>>,
+    /// Callees before their callers, as far as cycles allow.
+    order: Vec<RuleId>,
+    pub nullable: Vec<bool>,
+    /// It reaches an action.
+    pub acts: Vec<bool>,
+    /// It reaches a `Recover`.
+    pub commits: Vec<bool>,
+    /// It reaches a `Skip`.
+    pub skips: Vec<bool>,
+    /// It matches only whitespace, or is a comment.
+    trivial: Vec<bool>,
+    /// The cycles of left recursion.
+    pub left: Cycles,
+    /// Some rule has an operator table.
+    pub has_tables: bool,
+}
+
+impl Facts {
+    pub(super) fn new(rules: &[Definition]) -> Self {
+        let mut callees: Vec<Vec<_>> = rules.iter().map(|r| r.body.calls().collect()).collect();
+        let mut callers = vec![Vec::new(); rules.len()];
+        for (caller, called) in callees.iter_mut().enumerate() {
+            called.sort_unstable();
+            called.dedup();
+            called.iter().for_each(|&callee| callers[callee].push(caller));
+        }
+        let mut facts = Facts {
+            order: components(&callees).concat(),
+            callees,
+            callers,
+            nullable: Vec::new(),
+            acts: Vec::new(),
+            commits: Vec::new(),
+            skips: Vec::new(),
+            trivial: Vec::new(),
+            left: Cycles::new(&[]),
+            has_tables: (rules.iter().flat_map(|rule| rule.body.descendants()))
+                .any(|expr| matches!(expr.kind, Kind::Capture(Capture::Table, _))),
+        };
+        let reaching = |facts: &Facts, wanted: fn(&Kind) -> bool| {
+            facts.least(|rule, known| reaches(&rules[rule].body, known, wanted))
+        };
+        facts.nullable = facts.least(|rule, known| nullable(&rules[rule].body, known, false));
+        facts.acts = facts.least(|rule, known| acts(&rules[rule].body, known));
+        facts.commits = reaching(&facts, |kind| matches!(kind, Kind::Recover { .. }));
+        facts.skips = reaching(&facts, |kind| matches!(kind, Kind::Skip(_)));
+        facts.trivial = facts.least(|rule, known| {
+            rules[rule].name.to_ascii_lowercase().contains("comment")
+                || trivial(&rules[rule].body, known)
+        });
+        facts.left = left_cycles(rules, &facts.nullable, false);
+        facts
+    }
+
+    /// The least set of rules that is closed under `holds`, which sees the set so far.
+    pub fn least(&self, holds: impl Fn(RuleId, &[bool]) -> bool) -> Vec<bool> {
+        let mut known = vec![false; self.order.len()];
+        let mut waiting = vec![true; self.order.len()];
+        let mut queue: VecDeque<_> = self.order.iter().copied().collect();
+        while let Some(rule) = queue.pop_front() {
+            waiting[rule] = false;
+            if !known[rule] && holds(rule, &known) {
+                known[rule] = true;
+                let stale = |&&caller: &&RuleId| !std::mem::replace(&mut waiting[caller], true);
+                queue.extend(self.callers[rule].iter().filter(stale));
+            }
+        }
+        known
+    }
+
+    pub fn is_nullable(&self, expr: &Expr) -> bool {
+        nullable(expr, &self.nullable, false)
+    }
+
+    /// Whether reading the expression's value runs any of the user's code.
+    pub fn has_actions(&self, expr: &Expr) -> bool {
+        acts(expr, &self.acts)
+    }
+
+    /// Whether it is whitespace or comments, which errors do not suggest where they are optional.
+    pub fn is_trivial(&self, expr: &Expr) -> bool {
+        trivial(expr, &self.trivial)
+    }
+
+    /// The rules that the expression itself may call before it has consumed anything.
+    pub fn left_calls(&self, expr: &Expr) -> Vec<RuleId> {
+        let mut found = Vec::new();
+        left_calls(expr, &self.nullable, false, &mut found);
+        found
+    }
+
+    /// Whether `alternative`, a part of `rule`, can begin with `rule`.
+    pub fn begins_with(&self, alternative: &Expr, rule: RuleId) -> bool {
+        self.left_calls(alternative).into_iter().any(|first| self.left.together(first, rule))
+    }
+
+    /// The cycles of left recursion in a recovering parse, where an error may match nothing.
+    pub fn left_when_recovering(&self, rules: &[Definition]) -> Cycles {
+        let empty = self.least(|rule, known| nullable(&rules[rule].body, known, true));
+        left_cycles(rules, &empty, true)
+    }
+}
+
+fn nullable(expr: &Expr, rules: &[bool], recovering: bool) -> bool {
+    let inner = |expr| nullable(expr, rules, recovering);
+    match &expr.kind {
+        Kind::Literal(bytes) => bytes.is_empty(),
+        Kind::Caseless(text) => text.is_empty(),
+        Kind::Class(_) | Kind::Custom(_) => false,
+        Kind::Optional(_) | Kind::And(_) | Kind::Not(_) | Kind::Skip(_) => true,
+        Kind::Seq(parts) => parts.iter().all(inner),
+        Kind::Alt(choices) => choices.iter().any(inner),
+        Kind::Repeat { body, min, .. } => *min == 0 || inner(body),
+        Kind::Call(rule) => rules[*rule],
+        Kind::Recover { body, skip } => inner(body) || (recovering && inner(skip)),
+        Kind::Except(body, _)
+        | Kind::Verify(body, _)
+        | Kind::Label { body, .. }
+        | Kind::Token(body)
+        | Kind::Capture(_, body) => inner(body),
+    }
+}
+
+fn left_cycles(rules: &[Definition], empty: &[bool], recovering: bool) -> Cycles {
+    let mut edges = vec![Vec::new(); rules.len()];
+    for (rule, found) in rules.iter().zip(&mut edges) {
+        left_calls(&rule.body, empty, recovering, found);
+    }
+    Cycles::new(&edges)
+}
+
+fn left_calls(expr: &Expr, empty: &[bool], recovering: bool, found: &mut Vec<RuleId>) {
+    match &expr.kind {
+        Kind::Call(rule) => found.push(*rule),
+        Kind::Seq(parts) => {
+            for part in parts {
+                left_calls(part, empty, recovering, found);
+                if !nullable(part, empty, recovering) {
+                    break;
+                }
+            }
+        }
+        Kind::Recover { body, .. } if !recovering => left_calls(body, empty, recovering, found),
+        _ => expr.children().for_each(|child| left_calls(child, empty, recovering, found)),
+    }
+}
+
+fn reaches(expr: &Expr, rules: &[bool], wanted: fn(&Kind) -> bool) -> bool {
+    match &expr.kind {
+        Kind::Call(rule) => rules[*rule],
+        kind => wanted(kind) || expr.children().any(|child| reaches(child, rules, wanted)),
+    }
+}
+
+/// Agrees with `Parser::acts`: what is never read runs no action.
+fn acts(expr: &Expr, rules: &[bool]) -> bool {
+    match &expr.kind {
+        Kind::Capture(Capture::Action, _) => true,
+        Kind::Call(rule) => rules[*rule],
+        Kind::Not(_) | Kind::Skip(_) => false,
+        Kind::Recover { body, .. } => acts(body, rules),
+        _ => expr.children().any(|child| acts(child, rules)),
+    }
+}
+
+fn trivial(expr: &Expr, rules: &[bool]) -> bool {
+    let blank = |code: u32| char::from_u32(code).is_some_and(char::is_whitespace);
+    match &expr.kind {
+        Kind::Literal(bytes) => bytes.iter().all(u8::is_ascii_whitespace),
+        Kind::Caseless(text) => text.chars().all(char::is_whitespace),
+        Kind::Class(class) => class.ranges().iter().all(|&(low, high)| (low..=high).all(blank)),
+        Kind::Call(rule) => rules[*rule],
+        Kind::Skip(_) | Kind::And(_) | Kind::Not(_) => true,
+        Kind::Custom(_) => false,
+        _ => expr.children().all(|child| trivial(child, rules)),
+    }
+}

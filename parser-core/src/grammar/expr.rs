@@ -1,0 +1,216 @@
+//! The expressions that rules are made of.
+
+use std::{fmt, ops::Range, sync::Arc};
+
+use super::{Class, RuleId};
+use crate::input::{Scan, Subject};
+
+/// An expression, and where it stands in its rule's grammar file (`0..0` in Rust).
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub(crate) kind: Kind,
+    pub(crate) span: Range<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    /// UTF-8 in a text grammar, and one whole word in a grammar of words.
+    Literal(Box<[u8]>),
+    /// Matches under simple case folding, or ASCII folding in a grammar of bytes.
+    Caseless(Box<str>),
+    Class(Class),
+    Seq(Vec<Expr>),
+    /// With no alternatives, it never matches.
+    Alt(Vec<Expr>),
+    Optional(Box<Expr>),
+    Repeat {
+        body: Box<Expr>,
+        min: u32,
+        max: Option<u32>,
+    },
+    Call(RuleId),
+    And(Box<Expr>),
+    Not(Box<Expr>),
+    /// A span that the first matches and the second, as a whole, does not. Unordered rules only.
+    Except(Box<Expr>, Box<Expr>),
+    /// Never matches nothing.
+    Custom(Matcher),
+    Verify(Box<Expr>, Predicate),
+    /// `body^skip`.
+    Recover {
+        body: Box<Expr>,
+        skip: Box<Expr>,
+    },
+    /// Names `body` in errors. An `atomic` one fails at its start, however far it came.
+    Label {
+        body: Box<Expr>,
+        name: Arc<str>,
+        atomic: bool,
+    },
+    /// Skipped text: like `body?`, but it leaves nothing on the tape, and spans end before it.
+    /// It is ordered in every rule, and matches nothing inside a `Token` or another `Skip`.
+    Skip(Box<Expr>),
+    Token(Box<Expr>),
+    /// Matches as its body does, and says what typed values need on the tape.
+    Capture(Capture, Box<Expr>),
+}
+
+/// See [`crate::tape`] for the words that each one writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Capture {
+    /// Which alternative was taken.
+    Tag(u32),
+    Start,
+    Span,
+    /// How often the body, a `Repeat` or an `Optional`, matched.
+    Count,
+    /// The value is not used, so the body writes nothing unless it reaches an `Action`.
+    Discard,
+    /// The user's code runs here.
+    Action,
+    /// Operands and operators in a flat row. Precedence is applied when the tape is read.
+    Table,
+    Operand,
+    Operator(Operator),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Operator {
+    /// Its place in its table.
+    pub index: u32,
+    pub fixity: Fixity,
+    /// A higher one binds more tightly.
+    pub precedence: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fixity {
+    Prefix,
+    Postfix,
+    Left,
+    Right,
+    NonAssociative,
+}
+
+impl Operator {
+    /// Whether this operator, which waits for its right operand, takes it before `next` can.
+    pub fn binds_before(self, next: Operator) -> bool {
+        self.precedence > next.precedence
+            || (self.precedence == next.precedence && next.fixity != Fixity::Right)
+    }
+}
+
+/// A user's matcher, which is handed the rest of the input.
+#[derive(Clone)]
+pub(crate) struct Matcher {
+    pub name: Arc<str>,
+    pub scan: Arc<dyn Fn(Subject<'_>) -> Scan + Send + Sync>,
+}
+
+/// A user's test, which is handed the matched text.
+#[derive(Clone)]
+pub(crate) struct Predicate(pub Arc<dyn Fn(Subject<'_>) -> bool + Send + Sync>);
+
+impl fmt::Debug for Matcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Matcher({:?})", self.name)
+    }
+}
+
+impl fmt::Debug for Predicate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Predicate")
+    }
+}
+
+impl From<Kind> for Expr {
+    fn from(kind: Kind) -> Self {
+        Expr { kind, span: 0..0 }
+    }
+}
+
+impl Expr {
+    pub(crate) fn literal(bytes: impl AsRef<[u8]>) -> Self {
+        Kind::Literal(bytes.as_ref().into()).into()
+    }
+
+    pub(crate) fn repeat(self, min: u32, max: Option<u32>) -> Self {
+        Kind::Repeat { body: Box::new(self), min, max }.into()
+    }
+
+    pub(crate) fn optional(self) -> Self {
+        Kind::Optional(Box::new(self)).into()
+    }
+
+    pub(crate) fn capture(self, capture: Capture) -> Self {
+        Kind::Capture(capture, Box::new(self)).into()
+    }
+
+    pub(crate) fn children(&self) -> impl DoubleEndedIterator<Item = &Expr> {
+        let (first, second): (&[Expr], Option<&Expr>) = match &self.kind {
+            Kind::Seq(parts) | Kind::Alt(parts) => (parts, None),
+            Kind::Except(a, b) | Kind::Recover { body: a, skip: b } => {
+                (std::slice::from_ref(a), Some(b))
+            }
+            Kind::Optional(body)
+            | Kind::Repeat { body, .. }
+            | Kind::And(body)
+            | Kind::Not(body)
+            | Kind::Verify(body, _)
+            | Kind::Label { body, .. }
+            | Kind::Skip(body)
+            | Kind::Token(body)
+            | Kind::Capture(_, body) => (&[], Some(body)),
+            Kind::Literal(_)
+            | Kind::Caseless(_)
+            | Kind::Class(_)
+            | Kind::Call(_)
+            | Kind::Custom(_) => (&[], None),
+        };
+        first.iter().chain(second)
+    }
+
+    /// This expression and all inside it, in written order.
+    pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().rev());
+            Some(next)
+        })
+    }
+
+    pub(crate) fn calls(&self) -> impl Iterator<Item = RuleId> {
+        self.descendants().filter_map(|expr| match expr.kind {
+            Kind::Call(rule) => Some(rule),
+            _ => None,
+        })
+    }
+
+    /// The expression under any parentheses, actions and labels.
+    pub(crate) fn bare(&self) -> &Expr {
+        match &self.kind {
+            Kind::Capture(_, body) | Kind::Label { body, .. } => body.bare(),
+            Kind::Seq(parts) if parts.len() == 1 => parts[0].bare(),
+            _ => self,
+        }
+    }
+
+    /// The alternatives of the outermost choice, each inside the actions and labels around it.
+    pub(crate) fn alternatives(&self) -> Vec<Expr> {
+        let wrapped = |body: &Expr, wrap: &dyn Fn(Box<Expr>) -> Kind| {
+            let again =
+                |inner: Expr| Expr { span: inner.span.clone(), kind: wrap(Box::new(inner)) };
+            body.alternatives().into_iter().map(again).collect()
+        };
+        match &self.kind {
+            Kind::Alt(choices) => choices.clone(),
+            Kind::Seq(parts) if parts.len() == 1 => parts[0].alternatives(),
+            Kind::Capture(capture, body) => wrapped(body, &|body| Kind::Capture(*capture, body)),
+            Kind::Label { body, name, atomic } => {
+                wrapped(body, &|body| Kind::Label { body, name: name.clone(), atomic: *atomic })
+            }
+            _ => vec![self.clone()],
+        }
+    }
+}

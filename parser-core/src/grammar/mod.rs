@@ -1,0 +1,15 @@
+//! Grammars as plain data, and what can be known from their form. No engine is known here.
+
+mod analysis;
+mod class;
+mod cycles;
+mod expr;
+mod rules;
+mod validate;
+
+pub(crate) use class::Class;
+pub(crate) use cycles::{Cycles, components};
+pub use expr::Expr;
+pub(crate) use expr::{Capture, Fixity, Kind, Matcher, Operator, Predicate};
+pub use rules::Rules;
+pub(crate) use rules::{Alphabet, Definition, Origin, RuleId, Source};

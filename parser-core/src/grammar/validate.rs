@@ -1,0 +1,87 @@
+//! What makes a grammar unusable.
+
+use super::{Definition, Expr, Kind, Rules};
+use crate::error::{Error, ErrorKind, Limit};
+use crate::options::Options;
+
+/// Analyses recurse over expressions, so their depth has a fixed bound.
+const DEEPEST_EXPRESSION: usize = 250;
+
+pub(super) fn within_limits(rules: &[Definition], options: &Options) -> Result<(), Error> {
+    let mut size = 0;
+    for rule in rules {
+        let mut pending = vec![(&rule.body, 1)];
+        while let Some((expr, depth)) = pending.pop() {
+            size += 1;
+            let refuse = |kind, message| Err(rule.error(kind, &expr.span, message));
+            if size > options.max_grammar_size {
+                let limit = options.max_grammar_size;
+                let message = format!("the grammar has more than {limit} expressions");
+                return refuse(ErrorKind::Limit(Limit::GrammarSize), message);
+            }
+            if depth > DEEPEST_EXPRESSION {
+                let message = format!(
+                    "rule `{}` nests more than {DEEPEST_EXPRESSION} expressions deep: \
+                     move a part of it into a rule of its own",
+                    rule.name
+                );
+                return refuse(ErrorKind::Grammar, message);
+            }
+            if let Kind::Repeat { min, max, .. } = expr.kind
+                && max.unwrap_or(0).max(min) as usize > options.max_repetition
+            {
+                let (name, limit) = (&rule.name, options.max_repetition);
+                let message = format!("rule `{name}` has a repetition count above {limit}");
+                return refuse(ErrorKind::Limit(Limit::Repetition), message);
+            }
+            pending.extend(expr.children().map(|child| (child, depth + 1)));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn faults(rules: &Rules) -> Vec<Error> {
+    let mut found = Vec::new();
+    for rule in &rules.definitions {
+        check(rules, rule, &rule.body, !rule.unordered, &mut found);
+    }
+    found
+}
+
+fn check(rules: &Rules, rule: &Definition, expr: &Expr, ordered: bool, found: &mut Vec<Error>) {
+    let name = &rule.name;
+    let mut refuse = |message: String, way_out: &str| {
+        found.push(rule.error(ErrorKind::Grammar, &expr.span, message).with_help(way_out));
+    };
+    match &expr.kind {
+        Kind::Repeat { min, max: Some(max), .. } if min > max => refuse(
+            format!("rule `{name}` repeats at least {min} times and at most {max}"),
+            "put the smaller count first",
+        ),
+        Kind::Repeat { body, max, .. }
+            if ordered && max.is_none_or(|max| max > 1) && rules.facts.is_nullable(body) =>
+        {
+            refuse(
+                format!("rule `{name}` repeats something that can match nothing"),
+                "make the repeated part consume input: for example, `e*` in place of `(e?)*`",
+            )
+        }
+        Kind::Call(callee) if ordered && rules[*callee].unordered => {
+            let callee = &rules[*callee].name;
+            let (caller, way_out) = match rule.unordered {
+                true => ("a lookahead or skipped text in rule", format!("make `{callee}` ordered")),
+                false => {
+                    ("the ordered rule", format!("make `{name}` unordered, or `{callee}` ordered"))
+                }
+            };
+            refuse(format!("{caller} `{name}` calls the unordered rule `{callee}`"), &way_out);
+        }
+        Kind::Except(..) if ordered => refuse(
+            format!("the ordered rule `{name}` takes a difference"),
+            "make the rule unordered, or use a lookahead",
+        ),
+        _ => {}
+    }
+    let ordered = ordered || matches!(expr.kind, Kind::And(_) | Kind::Not(_) | Kind::Skip(_));
+    expr.children().for_each(|child| check(rules, rule, child, ordered, found));
+}

@@ -1,0 +1,260 @@
+//! What can be parsed: text, bytes and tokens. Engines see only bytes.
+
+use std::{fmt::Debug, hash::Hash, ops::Range};
+
+use rustc_hash::FxHashMap;
+
+use crate::grammar::{Alphabet, Rules};
+
+/// What a grammar reads: `str`, `[u8]`, or a slice of [`Token`]s.
+///
+/// Offsets count bytes in the first two, and tokens in the last.
+#[diagnostic::on_unimplemented(
+    note = "an input is `str`, `[u8]`, or a slice of a type that implements `Token`"
+)]
+pub trait Input: sealed::Input {
+    /// One element: a `char`, a `u8`, or a reference to a token.
+    type Item<'i>
+    where
+        Self: 'i;
+
+    #[doc(hidden)]
+    fn item(&self, at: usize) -> Self::Item<'_>;
+}
+
+/// `str` or `[u8]`: the inputs that Rust matchers can read.
+#[diagnostic::on_unimplemented(note = "a grammar of tokens tells them apart by kind alone")]
+pub trait Text: Input + 'static {
+    #[doc(hidden)]
+    fn from_subject(subject: Subject<'_>) -> &Self;
+
+    #[doc(hidden)]
+    fn bytes_of(&self) -> &[u8];
+}
+
+/// A token from your lexer. A grammar matches it by its kind, with [`kind`](crate::combinator::kind).
+pub trait Token {
+    /// Usually an enum with no fields. Errors show its `Debug` form.
+    type Kind: Clone + Debug + Eq + Hash + Send + Sync + 'static;
+
+    /// This token's kind.
+    fn kind(&self) -> Self::Kind;
+}
+
+/// What a [`custom`](crate::combinator::custom) matcher found.
+///
+/// `looked` is how many bytes decided the outcome, where the end of the input counts as one more
+/// byte. A document uses it to tell which edits matter, so too many is safe and too few is not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scan {
+    /// Zero for no match.
+    pub(crate) length: usize,
+    pub(crate) looked: usize,
+}
+
+impl Scan {
+    /// The first `length` bytes match. A length of 0 is no match.
+    pub fn matched(length: usize, looked: usize) -> Self {
+        Scan { length, looked: looked.max(length) }
+    }
+
+    /// Nothing matches here.
+    pub fn failed(looked: usize) -> Self {
+        Scan { length: 0, looked }
+    }
+}
+
+/// The input as an engine sees it.
+#[derive(Clone, Copy, Debug)]
+pub enum Subject<'a> {
+    Text(&'a str),
+    Bytes(&'a [u8]),
+}
+
+impl<'a> Subject<'a> {
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        match self {
+            Subject::Text(text) => text.as_bytes(),
+            Subject::Bytes(bytes) => bytes,
+        }
+    }
+
+    /// `None` if the range is out of bounds or splits a character.
+    pub(crate) fn get(self, range: Range<usize>) -> Option<Subject<'a>> {
+        match self {
+            Subject::Text(text) => text.get(range).map(Subject::Text),
+            Subject::Bytes(bytes) => bytes.get(range).map(Subject::Bytes),
+        }
+    }
+}
+
+/// An input made ready for an engine.
+pub enum Encoded<'a> {
+    Plain(Subject<'a>),
+    /// A character for each token, and each offset's token unless all characters are one byte.
+    Tokens {
+        codes: String,
+        indices: Vec<u32>,
+    },
+}
+
+impl Encoded<'_> {
+    pub(crate) fn subject(&self) -> Subject<'_> {
+        match self {
+            Encoded::Plain(subject) => *subject,
+            Encoded::Tokens { codes, .. } => Subject::Text(codes),
+        }
+    }
+
+    /// The input's offset for each of the engine's, or nothing if they are the same.
+    pub(crate) fn indices(&self) -> &[u32] {
+        match self {
+            Encoded::Plain(_) => &[],
+            Encoded::Tokens { indices, .. } => indices,
+        }
+    }
+
+    pub(crate) fn offset(&self, at: usize) -> usize {
+        self.indices().get(at).map_or(at, |&index| index as usize)
+    }
+}
+
+/// The character that stands for each kind that a grammar names. Any other kind is NUL.
+pub(crate) type KindCodes<K> = FxHashMap<K, char>;
+
+pub(crate) mod sealed {
+    use super::{Encoded, Range, Rules};
+
+    pub trait Input {
+        const IS_BYTES: bool = false;
+        const IS_TOKENS: bool = false;
+
+        fn encode(&self, rules: &Rules) -> Encoded<'_>;
+
+        fn part(&self, range: Range<usize>) -> &Self;
+
+        fn length(&self) -> usize;
+
+        fn token_name(&self, _index: usize) -> Option<String> {
+            None
+        }
+    }
+}
+
+impl sealed::Input for str {
+    fn encode(&self, _: &Rules) -> Encoded<'_> {
+        Encoded::Plain(Subject::Text(self))
+    }
+
+    #[inline(always)]
+    fn part(&self, range: Range<usize>) -> &str {
+        &self[range]
+    }
+
+    fn length(&self) -> usize {
+        self.len()
+    }
+}
+
+impl Input for str {
+    type Item<'i> = char;
+
+    #[inline]
+    fn item(&self, at: usize) -> char {
+        self[at..].chars().next().expect("the grammar matched a character here")
+    }
+}
+
+impl Text for str {
+    fn bytes_of(&self) -> &[u8] {
+        self.as_bytes()
+    }
+
+    fn from_subject(subject: Subject<'_>) -> &str {
+        match subject {
+            Subject::Text(text) => text,
+            Subject::Bytes(_) => unreachable!("a grammar's input has one type"),
+        }
+    }
+}
+
+impl sealed::Input for [u8] {
+    const IS_BYTES: bool = true;
+
+    fn encode(&self, _: &Rules) -> Encoded<'_> {
+        Encoded::Plain(Subject::Bytes(self))
+    }
+
+    #[inline]
+    fn part(&self, range: Range<usize>) -> &[u8] {
+        &self[range]
+    }
+
+    fn length(&self) -> usize {
+        self.len()
+    }
+}
+
+impl Input for [u8] {
+    type Item<'i> = u8;
+
+    #[inline]
+    fn item(&self, at: usize) -> u8 {
+        self[at]
+    }
+}
+
+impl Text for [u8] {
+    fn bytes_of(&self) -> &[u8] {
+        self
+    }
+
+    fn from_subject(subject: Subject<'_>) -> &[u8] {
+        subject.bytes()
+    }
+}
+
+impl<T: Token> sealed::Input for [T] {
+    const IS_TOKENS: bool = true;
+
+    fn encode(&self, rules: &Rules) -> Encoded<'_> {
+        let known = match &rules.alphabet {
+            Alphabet::Tokens(table) => table.downcast_ref::<KindCodes<T::Kind>>(),
+            _ => None,
+        };
+        let code =
+            |token: &T| known.and_then(|known| known.get(&token.kind())).map_or('\0', |c| *c);
+        let codes: String = self.iter().map(code).collect();
+        let mut indices = Vec::new();
+        if codes.len() != self.len() {
+            for (index, code) in (0..).zip(codes.chars()) {
+                indices.extend(std::iter::repeat_n(index, code.len_utf8()));
+            }
+            indices.push(self.len() as u32);
+        }
+        Encoded::Tokens { codes, indices }
+    }
+
+    fn part(&self, range: Range<usize>) -> &[T] {
+        &self[range]
+    }
+
+    fn length(&self) -> usize {
+        self.len()
+    }
+
+    fn token_name(&self, index: usize) -> Option<String> {
+        self.get(index).map(|token| format!("{:?}", token.kind()))
+    }
+}
+
+impl<T: Token> Input for [T] {
+    type Item<'i>
+        = &'i T
+    where
+        T: 'i;
+
+    fn item(&self, at: usize) -> &T {
+        &self[at]
+    }
+}

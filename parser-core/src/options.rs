@@ -1,0 +1,170 @@
+//! How a parse runs, and where it must stop.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::error::{Limit, Stop};
+use crate::memo::MemoMode;
+use crate::tape::LONGEST_INPUT;
+
+/// How a parse runs, and its limits. Past a limit, the error's kind names the [`Limit`].
+///
+/// ```
+/// use memoparse::{ErrorKind, Limit, MemoMode, Options, prelude::*};
+///
+/// let options = Options::new().memo(MemoMode::All).max_input(4);
+/// let letters = repeat(0.., 'a').compile()?.with_options(options);
+/// assert_eq!(letters.parse("aaa")?.len(), 3);
+/// assert_eq!(letters.parse("aaaaa").unwrap_err().kind(), ErrorKind::Limit(Limit::Input));
+/// # Ok::<(), memoparse::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) memo: MemoMode,
+    pub(crate) native: Native,
+    pub(crate) table_budget: usize,
+    pub(crate) max_input: usize,
+    pub(crate) max_nesting: usize,
+    pub(crate) max_memory: usize,
+    pub(crate) max_steps: u64,
+    pub(crate) max_grammar_size: usize,
+    pub(crate) max_repetition: usize,
+    pub(crate) cancel: Option<Cancel>,
+}
+
+/// When a grammar is compiled to machine code. Without the feature `jit`, it never is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Native {
+    /// Once the grammar has seen enough input to repay it.
+    #[default]
+    Auto,
+    /// Before the first parse.
+    Always,
+    /// The machine does everything.
+    Never,
+}
+
+/// Stops parses from another thread. Clones share one switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that is not yet thrown.
+    pub fn new() -> Self {
+        Cancel::default()
+    }
+
+    /// Ends every parse that holds this switch, now or later, with [`crate::ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Cancel::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options::new()
+    }
+}
+
+impl Options {
+    /// The defaults.
+    pub const fn new() -> Self {
+        Options {
+            memo: MemoMode::Auto,
+            native: Native::Auto,
+            table_budget: usize::MAX,
+            max_input: 1 << 30,
+            max_nesting: 4096,
+            max_memory: u32::MAX as usize,
+            max_steps: 10_000_000_000,
+            max_grammar_size: 1_000_000,
+            max_repetition: 1_000_000,
+            cancel: None,
+        }
+    }
+
+    /// Which rules remember their results.
+    pub fn memo(self, memo: MemoMode) -> Self {
+        Options { memo, ..self }
+    }
+
+    /// When the grammar is compiled to machine code.
+    pub fn native(self, native: Native) -> Self {
+        Options { native, ..self }
+    }
+
+    /// The bytes that the table of ordered rules may take. A full table forgets, which costs time
+    /// and never changes the answer. By default only [`Options::max_memory`] bounds it.
+    pub fn table_budget(self, bytes: usize) -> Self {
+        Options { table_budget: bytes, ..self }
+    }
+
+    /// The longest input, in bytes. The default is 1 GiB, and the most is just under 4 GiB.
+    pub fn max_input(self, bytes: usize) -> Self {
+        Options { max_input: bytes.min(LONGEST_INPUT), ..self }
+    }
+
+    /// How many rules deep a typed value may be. The default is 4,096. A left-recursive list is
+    /// not nesting, and trees and verdicts have no such limit.
+    pub fn max_nesting(self, rules: usize) -> Self {
+        Options { max_nesting: rules, ..self }
+    }
+
+    /// The bytes that a parse may hold in its stacks, tables and tape. The default is 4 GiB.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Options { max_memory: bytes, ..self }
+    }
+
+    /// The work that a parse may do, counted in calls, iterations and backtracks. The default is
+    /// 10¹⁰. An ordinary grammar takes about one step a byte.
+    pub fn max_steps(self, steps: u64) -> Self {
+        Options { max_steps: steps, ..self }
+    }
+
+    /// How many expressions a grammar may have when it is loaded. The default is 1,000,000.
+    pub fn max_grammar_size(self, expressions: usize) -> Self {
+        Options { max_grammar_size: expressions, ..self }
+    }
+
+    /// The highest count in a repetition, when a grammar is loaded. The default is 1,000,000.
+    pub fn max_repetition(self, count: usize) -> Self {
+        Options { max_repetition: count, ..self }
+    }
+
+    /// Lets `cancel` end the parse.
+    pub fn cancel_with(self, cancel: &Cancel) -> Self {
+        Options { cancel: Some(cancel.clone()), ..self }
+    }
+
+    /// What every engine asks now and then, with its work and memory so far.
+    pub(crate) fn permit(&self, steps: u64, memory: usize, at: usize) -> Result<(), Stop> {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            Err(Stop::Cancelled)
+        } else if steps > self.max_steps {
+            Err(self.exceeded(Limit::Steps, at))
+        } else if memory > self.max_memory {
+            Err(self.exceeded(Limit::Memory, at))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn exceeded(&self, limit: Limit, at: usize) -> Stop {
+        let value = match limit {
+            Limit::Input => self.max_input as u64,
+            Limit::Nesting => self.max_nesting as u64,
+            Limit::Memory => self.max_memory as u64,
+            Limit::Steps => self.max_steps,
+            Limit::GrammarSize => self.max_grammar_size as u64,
+            Limit::Repetition => self.max_repetition as u64,
+        };
+        Stop::Limit { limit, value, at }
+    }
+}

@@ -1,0 +1,214 @@
+//! The tape: all that an engine hands to trees and typed values. It is a flat row of `u32` words,
+//! in the order in which the matches begin.
+//!
+//! For [`Output::Tree`], a node is the record `[tag, start, end, size]`, followed by the `size`
+//! words of what is inside it. The tag is its rule, or one of the constants below.
+//!
+//! For [`Output::Value`], each expression writes these words before those of its body:
+//!
+//! | Expression | Words |
+//! |---|---|
+//! | `Capture::Tag(n)` | `n` |
+//! | `Capture::Start` | start |
+//! | `Capture::Span` | start, end |
+//! | `Capture::Count` | the number of iterations |
+//! | `Capture::Operand` | [`OPERAND`], start, end |
+//! | `Capture::Operator` | its index, start, end |
+//! | `Capture::Table` | none, but [`END_OF_TABLE`] after the body |
+//! | the body of a rule in `Facts::left` | start |
+//! | `Recover`, in a recovering parse only | 0 before the body; or 1, start, end of what it skipped |
+//!
+//! Nothing is written inside `Not`, `Skip`, what `Recover` skips, or a `Capture::Discard` that has
+//! no actions. Inside `And`, values are written and nodes are not. An end lies before any skipped
+//! text that the match ends with, but never before the start.
+
+use crate::error::{Limit, Stop};
+use crate::grammar::{Fixity, Operator};
+use crate::options::Options;
+
+/// What a parse is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Output {
+    Verdict,
+    Tree,
+    Value,
+}
+
+/// How much of the input the start rule must match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    Prefix,
+}
+
+/// A parse that succeeded.
+#[derive(Debug)]
+pub(crate) struct Matched {
+    /// It holds no references.
+    pub tape: Vec<u32>,
+    pub end: usize,
+    /// Whether a recovering parse wrote it.
+    pub recovering: bool,
+}
+
+/// Offsets stay below the words that have a meaning of their own.
+pub(crate) const LONGEST_INPUT: usize = u32::MAX as usize - 256;
+/// Tapes are indexed by `u32`, with room for what is written between two looks at the limits.
+pub(crate) const LONGEST_TAPE: usize = 1 << 31;
+
+/// The words of a node's record, and of a reference.
+pub(crate) const RECORD: usize = 4;
+/// `[REFERENCE, from, to, length]` stands for `store[from..to]`, which expands to `length` words.
+const REFERENCE: u32 = u32::MAX;
+pub(crate) const END_OF_TABLE: u32 = u32::MAX - 1;
+pub(crate) const OPERAND: u32 = u32::MAX - 2;
+/// The tag of a recovered error's node.
+pub(crate) const ERROR: u32 = u32::MAX - 3;
+/// With a rule, the tag of an operator table, whose children are operands and operators.
+pub(crate) const TABLE: u32 = 1 << 30;
+/// See [`operator_tag`].
+const OPERATOR: u32 = 2 << 30;
+
+const FIXITIES: [Fixity; 5] =
+    [Fixity::Prefix, Fixity::Postfix, Fixity::Left, Fixity::Right, Fixity::NonAssociative];
+
+pub(crate) fn operator_tag(operator: Operator) -> u32 {
+    OPERATOR | (operator.fixity as u32) << 16 | u32::from(operator.precedence)
+}
+
+pub(crate) fn tagged_operator(tag: u32) -> Option<Operator> {
+    let fixity = *FIXITIES.get((tag.checked_sub(OPERATOR)? >> 16) as usize)?;
+    Some(Operator { index: 0, fixity, precedence: tag as u16 })
+}
+
+pub(crate) fn tagged_table(tag: u32) -> Option<u32> {
+    (TABLE..OPERATOR).contains(&tag).then(|| tag - TABLE)
+}
+
+/// Words that were moved to a tape's store.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stored {
+    pub from: u32,
+    pub to: u32,
+    /// How many words it expands to, or `LONGEST_TAPE` if more.
+    pub length: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Tape {
+    pub words: Vec<u32>,
+    store: Vec<u32>,
+}
+
+impl Tape {
+    /// Moves the words from `start` on to the store.
+    #[inline]
+    pub fn store_from(&mut self, start: usize) -> Stored {
+        self.store_before(start, Stored::default())
+    }
+
+    /// Moves the words from `start` on to the store, with `rest` to follow them.
+    pub fn store_before(&mut self, start: usize, rest: Stored) -> Stored {
+        if start == self.words.len() {
+            return rest;
+        }
+        self.refer(rest);
+        let stored = match self.words[start..] {
+            [REFERENCE, from, to, length] => Stored { from, to, length },
+            ref moved => {
+                let from = self.store.len() as u32;
+                self.store.extend_from_slice(moved);
+                Stored { from, to: self.store.len() as u32, length: expanded_length(moved) as u32 }
+            }
+        };
+        self.words.truncate(start);
+        stored
+    }
+
+    /// Appends stored words, in constant time.
+    #[inline]
+    pub fn refer(&mut self, stored: Stored) {
+        if stored.from != stored.to {
+            self.words.extend_from_slice(&[REFERENCE, stored.from, stored.to, stored.length]);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        (self.words.len() + self.store.len()) * size_of::<u32>()
+    }
+
+    /// Takes the words, with every reference replaced by what it stands for. The store stays.
+    pub fn take_flat(&mut self, output: Output, options: &Options) -> Result<Vec<u32>, Stop> {
+        let words = std::mem::take(&mut self.words);
+        if self.store.is_empty() {
+            return Ok(words);
+        }
+        let length = expanded_length(&words);
+        if length >= LONGEST_TAPE || length * size_of::<u32>() > options.max_memory {
+            return Err(options.exceeded(Limit::Memory, 0));
+        }
+        let mut flat = Vec::with_capacity(length);
+        match output {
+            Output::Tree => self.expand_nodes(&words, &mut flat),
+            _ => self.expand_values(&words, &mut flat),
+        }
+        Ok(flat)
+    }
+
+    fn expand_values<'a>(&'a self, mut rest: &'a [u32], flat: &mut Vec<u32>) {
+        let mut later = Vec::new();
+        loop {
+            match *rest {
+                [REFERENCE, from, to, _, ref after @ ..] => {
+                    later.push(after);
+                    rest = &self.store[from as usize..to as usize];
+                }
+                [word, ref after @ ..] => {
+                    flat.push(word);
+                    rest = after;
+                }
+                [] => match later.pop() {
+                    Some(after) => rest = after,
+                    None => return,
+                },
+            }
+        }
+    }
+
+    fn expand_nodes<'a>(&'a self, mut rest: &'a [u32], flat: &mut Vec<u32>) {
+        // What follows each open node or reference, and where the node's size goes.
+        let mut later: Vec<(&[u32], Option<usize>)> = Vec::new();
+        loop {
+            match *rest {
+                [REFERENCE, from, to, _, ref after @ ..] => {
+                    later.push((after, None));
+                    rest = &self.store[from as usize..to as usize];
+                }
+                [tag, start, end, size, ref after @ ..] => {
+                    flat.extend_from_slice(&[tag, start, end, 0]);
+                    rest = after;
+                    if size > 0 {
+                        let (inside, after) = after.split_at(size as usize);
+                        later.push((after, Some(flat.len())));
+                        rest = inside;
+                    }
+                }
+                _ => {
+                    let Some((after, node)) = later.pop() else { return };
+                    if let Some(inside) = node {
+                        flat[inside - 1] = (flat.len() - inside) as u32;
+                    }
+                    rest = after;
+                }
+            }
+        }
+    }
+}
+
+fn expanded_length(words: &[u32]) -> usize {
+    let mut length = words.len() as u64;
+    for (at, _) in words.iter().enumerate().filter(|(_, word)| **word == REFERENCE) {
+        length = length + u64::from(words[at + 3]) - RECORD as u64;
+    }
+    length.min(LONGEST_TAPE as u64) as usize
+}
