@@ -13,7 +13,7 @@ const CALLS: u64 = 1 << 19;
 
 /// The same functions under each crate's attribute. They do no work, so a call is all overhead.
 macro_rules! subject {
-    ($module:ident, #[$plain:meta], #[$lru:meta], #[$by_text:meta]) => {
+    ($module:ident, #[$plain:meta], #[$lru:meta], #[$by_text:meta], $text:ident) => {
         mod $module {
             #[$plain]
             pub fn few(n: u64) -> u64 {
@@ -32,8 +32,8 @@ macro_rules! subject {
                 format!("number {n}")
             }
             #[$by_text]
-            pub fn length(text: &str) -> u64 {
-                text.len() as u64
+            pub fn length($text: &str) -> u64 {
+                $text.len() as u64
             }
             #[$lru]
             pub fn recent(n: u64) -> u64 {
@@ -43,13 +43,14 @@ macro_rules! subject {
     };
 }
 
-subject!(ours, #[memoparse::memoize], #[memoparse::memoize(capacity = 1024)], #[memoparse::memoize]);
+subject!(ours, #[memoparse::memoize], #[memoparse::memoize(capacity = 1024)], #[memoparse::memoize], text);
 #[cfg(feature = "peers")]
 subject!(
     peer,
     #[cached::macros::cached],
     #[cached::macros::cached(max_size = 1024)],
-    #[cached::macros::cached(key = "String", convert = "{ text.to_owned() }")]
+    #[cached::macros::cached(key = "String", convert = "{ text.to_owned() }")],
+    text
 );
 
 /// Nanoseconds for each call of `call`, with keys below `keys` in a scattered order.
