@@ -108,44 +108,65 @@ fn costs() {
     row!("hit, `&str` argument", 1024, 1, |n| length(&words[n as usize]));
     row!("hit, `String` result", 1024, 1, |n| name(n));
     row!("hit, two threads at once", 1024, 2, |n| few(n));
+    row!("hit, `String` result, two threads", 1024, 2, |n| name(n));
     row!("hit, LRU", 1024, 1, |n| recent(n));
     row!("miss and eviction, LRU", CALLS, 1, |n| recent(n));
     compare("hit, LFU", &[&|| per_call(1024, 1, frequent)]);
     compare("miss and eviction, LFU", &[&|| per_call(CALLS, 1, frequent)]);
 }
 
-#[memoize]
-fn fib(n: u64) -> u64 {
-    if n < 2 { n } else { fib(n - 1) + fib(n - 2) }
-}
+/// The same functions with the attribute and without it.
+macro_rules! classics {
+    ($module:ident $(, #[$attribute:meta])?) => {
+        mod $module {
+            $(#[$attribute])?
+            pub fn fib(n: u64) -> u64 {
+                if n < 2 { n } else { fib(n - 1) + fib(n - 2) }
+            }
 
-#[memoize]
-fn difference(points: &[(f64, f64)]) -> f64 {
-    match points {
-        [] => 0.0,
-        [(_, y)] => *y,
-        [(first, _), .., (last, _)] => {
-            (difference(&points[1..]) - difference(&points[..points.len() - 1])) / (last - first)
+            $(#[$attribute])?
+            pub fn difference(points: &[(f64, f64)]) -> f64 {
+                match points {
+                    [] => 0.0,
+                    [(_, y)] => *y,
+                    [(first, _), .., (last, _)] => {
+                        let (head, tail) = (&points[..points.len() - 1], &points[1..]);
+                        (difference(tail) - difference(head)) / (last - first)
+                    }
+                }
+            }
+
+            $(#[$attribute])?
+            pub fn hailstone(n: u64) -> u32 {
+                match n {
+                    1 => 1,
+                    _ if n.is_multiple_of(2) => 1 + hailstone(n / 2),
+                    _ => 1 + hailstone(3 * n + 1),
+                }
+            }
         }
-    }
+    };
 }
 
-#[memoize]
-fn hailstone(n: u64) -> u32 {
-    match n {
-        1 => 1,
-        _ if n.is_multiple_of(2) => 1 + hailstone(n / 2),
-        _ => 1 + hailstone(3 * n + 1),
-    }
-}
+classics!(memoized, #[memoparse::memoize]);
+classics!(plain);
 
-fn gain<R>(label: &str, call: impl Fn() -> R) {
-    let timings: Vec<_> = (0..5).map(|_| memo::time(Duration::from_secs(1), &call)).collect();
+fn gain<R>(label: &str, memoized: impl Fn() -> R, plain: impl Fn() -> R) {
+    let timings: Vec<_> = (0..5).map(|_| memo::time(Duration::from_secs(1), &memoized)).collect();
     let time = |run: fn(&Timing) -> Run| median(timings.iter().map(|it| run(it).time).collect());
     let (off, cold, warm) = (time(|it| it.off), time(|it| it.cold), time(|it| it.warm));
-    let over = if timings[0].off.finished { "" } else { "> " };
+    let time_plain = |_| {
+        let start = Instant::now();
+        black_box(plain());
+        start.elapsed()
+    };
+    // Without a table, nothing would end a run that outlasts the budget.
+    let (over, plain) = match timings.iter().all(|it| it.off.finished) {
+        true => ("", format!("{:.1?}", median((0..5).map(time_plain).collect()))),
+        false => ("> ", String::new()),
+    };
     println!(
-        "| {label} | {over}{} | {} | {over}{off:.1?} | {cold:.1?} | {warm:.1?} | {over}{:.2} |",
+        "| {label} | {over}{} | {} | {plain} | {over}{off:.1?} | {cold:.1?} | {warm:.1?} | {over}{:.2} |",
         timings[0].off.calls,
         timings[0].cold.calls,
         off.div_duration_f64(cold),
@@ -153,15 +174,25 @@ fn gain<R>(label: &str, call: impl Fn() -> R) {
 }
 
 fn gains() {
-    println!("| Call | Calls, off | Calls, cold | Off | Cold | Warm | Speed-up, cold |");
-    println!("|---|--:|--:|--:|--:|--:|--:|");
-    gain("fib(20)", || fib(black_box(20)));
+    println!("| Call | Calls, off | Calls, cold | No attribute | Off | Cold | Warm | Off / cold |");
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|");
+    gain("fib(20)", || memoized::fib(20), || plain::fib(black_box(20)));
     for n in [19, 100] {
         let points: Vec<_> = (0..n).map(f64::from).map(|x| (x, x.sin())).collect();
-        gain(&format!("divided differences, n = {n}"), || difference(&points));
+        let label = format!("divided differences, n = {n}");
+        gain(&label, || memoized::difference(&points), || plain::difference(black_box(&points)));
     }
-    gain("hailstone length of 837,799", || hailstone(black_box(837_799)));
-    gain("hailstone lengths below 100,000", || (1..100_000).map(hailstone).max());
+    let n = black_box(837_799);
+    gain(
+        "hailstone length of 837,799",
+        || memoized::hailstone(n),
+        || plain::hailstone(black_box(n)),
+    );
+    gain(
+        "hailstone lengths below 100,000",
+        || (1..100_000).map(memoized::hailstone).max(),
+        || (1..black_box(100_000)).map(plain::hailstone).max(),
+    );
 }
 
 fn main() {

@@ -8,9 +8,8 @@ mod signature;
 mod tests;
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::spanned::Spanned;
 use syn::{AttrStyle, Error, FnArg, Ident, ItemFn, Pat, Result, Type, TypeParamBound, parse_quote};
 
 use self::options::Options;
@@ -187,7 +186,7 @@ impl Memoized {
     /// ```text
     /// fn fib(n: u64) -> u64 {
     ///     fn __body(n: u64) -> u64 { … }
-    ///     look_up(&FIB_MEMO, hashed, same, own).unwrap_or_else(|miss| miss.run(|| __body(n)))
+    ///     run(look_up(&FIB_MEMO, hashed, same, own), || __body(n))
     /// }
     /// ```
     fn function(&self) -> TokenStream {
@@ -200,7 +199,7 @@ impl Memoized {
             }
         }
         let (table, body, arguments) = (self.table_name(), self.body(), &self.arguments);
-        let [given, key, found, miss] = ["given", "key", "found", "miss"].map(local);
+        let [given, key, found] = ["given", "key", "found"].map(local);
 
         let given =
             self.options.key.iter().map(|(ty, value)| quote!(let #given: &#ty = &(#value);));
@@ -210,27 +209,26 @@ impl Memoized {
         let same = parts.map(|(n, (value, shape))| shape.same(value, &self.key_part(&key, n)));
 
         let run = quote!(__body(#(#arguments),*));
-        let span = Span::call_site().located_at(self.output.span());
+        let library = quote!(::memoparse::memo::__expansion);
         let result = match &self.options.skip {
             Some(skip) if skip == "skip_none" => {
-                quote!(#found.or_else(|#miss| #miss.try_run(|| ::std::option::Option::ok_or(#run, ()))).ok())
+                quote!(#library::try_run(#found, || ::std::option::Option::ok_or(#run, ())).ok())
             }
-            Some(_) => quote!(#found.or_else(|#miss| #miss.try_run(|| #run))),
+            Some(_) => quote!(#library::try_run(#found, || #run)),
             None if signature::iterator_item(&self.output).is_some() => {
                 let replay = self.value_type();
                 sig.output = parse_quote!(-> #replay);
-                quote!(::memoparse::memo::__expansion::replay(&#table, #found, || #run))
+                quote!(#library::replay(&#table, #found, || #run))
             }
-            None => quote!(#found.unwrap_or_else(|#miss| #miss.run(|| #run))),
+            None => quote!(#library::run(#found, || #run)),
         };
-        let look_up = quote_spanned!(span=> ::memoparse::memo::__expansion::look_up);
         quote! {
             #(#attrs)*
             #vis #sig {
                 #body
                 let #found = {
                     #(#given)*
-                    #look_up(&#table, #hashed, |#key| true #(&& #same)*, || #owned)
+                    #library::look_up(&#table, #hashed, |#key| true #(&& #same)*, || #owned)
                 };
                 #result
             }

@@ -6,9 +6,9 @@
 use std::borrow::Borrow;
 use std::convert::Infallible;
 use std::hash::Hash;
-use std::sync::MutexGuard;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::lock::Guard;
 use super::running::{self, Call};
 use super::state::{Pending, State};
 use super::table::Memo;
@@ -69,18 +69,8 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         same: impl Fn(&K) -> bool,
         own: impl FnOnce() -> K,
     ) -> Result<V, Miss<'_, K, V>> {
-        if let Some(attribute) = &self.attribute
-            && running::is_nested()
-        {
-            running::depend_on(&[attribute.function]);
-        }
-        let enabled = if control::in_scope() {
-            self.switch.admit(&|| self.clear())
-        } else {
-            self.switch.get()
-        };
-        if !enabled {
-            self.bypasses.fetch_add(1, Relaxed);
+        let in_scope = control::in_scope();
+        if (running::is_nested() | in_scope | !self.switch.get()) && !self.admits(in_scope) {
             return Err(Miss { memo: self, hash: 0, ticket: None, verifying: false });
         }
         let hash = store::hash(borrowed);
@@ -88,9 +78,7 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         let state = &mut *guard;
         let mut verifying = false;
         if let Some(value) = state.store.get(hash, &same) {
-            verifying = state.verifier.as_mut().is_some_and(|verifier| {
-                !running::is_verifying() && verifier.sampler.picks(verifier.share)
-            });
+            verifying = state.verifier.as_mut().is_some_and(|verifier| verifier.picks());
             if !verifying {
                 let value = value.clone();
                 state.hits += 1;
@@ -105,7 +93,7 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     #[inline(never)]
     fn start(
         &self,
-        mut state: MutexGuard<'_, State<K, V>>,
+        mut state: Guard<'_, State<K, V>>,
         hash: u64,
         own: impl FnOnce() -> K,
         verifying: bool,
@@ -135,6 +123,25 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
 }
 
 impl<K, V> Memo<K, V> {
+    /// Tells the running call about this one, and decides whether this one uses the table.
+    #[inline(never)]
+    fn admits(&self, in_scope: bool) -> bool {
+        if let Some(attribute) = &self.attribute
+            && running::is_nested()
+        {
+            running::depend_on(&[attribute.function]);
+        }
+        if in_scope && control::take_pass() {
+            return false;
+        }
+        let enabled =
+            if in_scope { self.switch.admit(&|| self.clear()) } else { self.switch.get() };
+        if !enabled && !control::in_trial() {
+            self.bypasses.fetch_add(1, Relaxed);
+        }
+        enabled
+    }
+
     /// A `Memo` value is unknown to the process that loads a table, so its callees stand for it.
     #[inline]
     fn pass_on_callees(&self, state: &State<K, V>) {
@@ -156,14 +163,14 @@ pub struct Miss<'m, K, V> {
 impl<K: Hash + Eq, V: Clone> Miss<'_, K, V> {
     /// Runs the body, and stores its result.
     #[inline]
-    pub fn run(self, body: impl FnOnce() -> V) -> V {
+    pub(super) fn run(self, body: impl FnOnce() -> V) -> V {
         let Ok(value) = self.try_run(|| Ok::<V, Infallible>(body()));
         value
     }
 
     /// Runs the body, and stores its result if it succeeds.
     #[inline(never)]
-    pub fn try_run<E>(mut self, body: impl FnOnce() -> Result<V, E>) -> Result<V, E> {
+    pub(super) fn try_run<E>(mut self, body: impl FnOnce() -> Result<V, E>) -> Result<V, E> {
         let result = running::with_room(self.memo.name, body);
         if self.ticket.is_none() {
             return result;
@@ -209,6 +216,12 @@ impl<K: Hash + Eq, V: Clone> Miss<'_, K, V> {
 }
 
 impl<K, V> Miss<'_, K, V> {
+    #[inline(never)]
+    fn withdraw(&mut self) {
+        let memo = self.memo;
+        let _call = { self.end(&mut memo.lock()) };
+    }
+
     fn end(&mut self, state: &mut State<K, V>) -> Option<Pending<K>> {
         let ticket = self.ticket.take()?;
         running::leave(&mut state.callees);
@@ -224,10 +237,10 @@ impl<K, V> Miss<'_, K, V> {
 }
 
 impl<K, V> Drop for Miss<'_, K, V> {
+    #[inline]
     fn drop(&mut self) {
         if self.ticket.is_some() {
-            let memo = self.memo;
-            let _call = self.end(&mut memo.lock());
+            self.withdraw();
         }
     }
 }

@@ -58,6 +58,11 @@ impl Switch {
                     enabled = enabled.or(Some(scope.enabled));
                 }
             }
+            if let [Scope { enabled: false, trial: Some(trial), .. }] = scopes.as_mut_slice() {
+                // The clock costs more than a small call does, so later calls read it less often.
+                PASSES.set((trial.calls / 64).min(1024));
+                trial.calls += PASSES.get();
+            }
             (enabled, must_clear)
         });
         let (enabled, must_clear) = decision.unwrap_or_default();
@@ -109,7 +114,7 @@ pub fn clear() {
     }
 }
 
-/// A number that changes with each call of [`clear`], and is never 0.
+/// A number that grows with each call of [`clear`], and is never 0.
 #[inline]
 pub(super) fn clears() -> u64 {
     CLEARS.load(Relaxed)
@@ -118,6 +123,8 @@ pub(super) fn clears() -> u64 {
 thread_local! {
     // Apart from `SCOPES`, so that a call outside any scope reads one plain cell.
     static IN_SCOPE: Cell<bool> = const { Cell::new(false) };
+    // Calls that an off run has counted ahead, so that it costs little more than no memoization.
+    static PASSES: Cell<u64> = const { Cell::new(0) };
     static SCOPES: RefCell<Vec<Scope>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -147,9 +154,7 @@ impl Trial {
 
     /// Returns whether the table must be emptied first.
     fn count_call(&mut self, table: usize) -> bool {
-        // The clock costs more than a small call does, so later calls read it less often.
-        let reads_clock = self.calls < 64 || self.calls.is_multiple_of(64);
-        if reads_clock && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             self.out_of_time = true;
         }
         self.calls += u64::from(!self.out_of_time);
@@ -168,6 +173,23 @@ pub(super) fn in_scope() -> bool {
     IN_SCOPE.get()
 }
 
+/// True if this call is part of an off run, and has been counted.
+#[inline]
+pub(super) fn take_pass() -> bool {
+    let passes = PASSES.get();
+    PASSES.set(passes.saturating_sub(1));
+    passes != 0
+}
+
+pub(super) fn in_trial() -> bool {
+    in_scope() && with_scopes(|scopes| scopes.iter().any(|it| it.trial.is_some())) == Some(true)
+}
+
+fn return_passes() {
+    let unused = PASSES.take();
+    for_each_trial(|trial| trial.calls -= unused);
+}
+
 fn with_scopes<R>(action: impl FnOnce(&mut Vec<Scope>) -> R) -> Option<R> {
     SCOPES.try_with(|scopes| action(&mut scopes.borrow_mut())).ok()
 }
@@ -180,6 +202,7 @@ fn run_in<R>(scope: Scope, body: impl FnOnce() -> R) -> (R, Option<Trial>) {
     struct Restore;
     impl Drop for Restore {
         fn drop(&mut self) {
+            return_passes();
             with_scopes(|scopes| {
                 scopes.pop();
                 IN_SCOPE.set(!scopes.is_empty());
@@ -187,8 +210,10 @@ fn run_in<R>(scope: Scope, body: impl FnOnce() -> R) -> (R, Option<Trial>) {
         }
     }
 
+    return_passes();
     IN_SCOPE.set(with_scopes(|scopes| scopes.push(scope)).is_some());
     let _restore = Restore;
     let result = body();
+    return_passes();
     (result, with_scopes(|scopes| scopes.last_mut()?.trial.take()).flatten())
 }

@@ -25,7 +25,7 @@ pub const fn attach<K, V>(mut memo: Memo<K, V>, attribute: Attribute<K, V>) -> M
 }
 
 #[inline]
-pub fn look_up<K: Hash + Eq, V: Stored>(
+pub fn look_up<K: KeyPart, V: Stored>(
     memo: &Memo<K, V>,
     borrowed: impl Hash,
     same: impl Fn(&K) -> bool,
@@ -34,7 +34,20 @@ pub fn look_up<K: Hash + Eq, V: Stored>(
     memo.look_up(borrowed, same, own)
 }
 
-pub fn replay<K: Hash + Eq, T: Stored, I: Iterator<Item = T> + Send + 'static>(
+#[inline]
+pub fn run<K: KeyPart, V: Stored>(found: Result<V, Miss<'_, K, V>>, body: impl FnOnce() -> V) -> V {
+    found.unwrap_or_else(|miss| miss.run(body))
+}
+
+#[inline]
+pub fn try_run<K: KeyPart, V: Stored, E>(
+    found: Result<V, Miss<'_, K, V>>,
+    body: impl FnOnce() -> Result<V, E>,
+) -> Result<V, E> {
+    found.or_else(|miss| miss.try_run(body))
+}
+
+pub fn replay<K: KeyPart, T: Stored, I: Iterator<Item = T> + Send + 'static>(
     memo: &Memo<K, Replay<T>>,
     found: Result<Replay<T>, Miss<'_, K, Replay<T>>>,
     body: impl FnOnce() -> I,
@@ -59,35 +72,27 @@ impl<T: Clone + Send> Stored for T {}
     note = "derive them, leave the argument out with `#[memoize(ignore(name))]`, \
             or give the key yourself, as in `#[memoize(key: (f64, f64) = (point.x, point.y))]`"
 )]
-pub trait KeyPart {
-    type Owned;
-    fn hashed(&self) -> impl Hash;
-    fn is(&self, owned: &Self::Owned) -> bool;
-    fn own(&self) -> Self::Owned;
-    fn lend(owned: &Self::Owned) -> &Self;
-}
+pub trait KeyPart: ToOwned + Hash + Eq {}
 
 #[diagnostic::do_not_recommend]
-impl<T: ToOwned + Hash + Eq + ?Sized> KeyPart for T {
-    type Owned = T::Owned;
+impl<T: ToOwned + Hash + Eq + ?Sized> KeyPart for T {}
 
-    #[inline]
-    fn hashed(&self) -> impl Hash {
-        self
-    }
+#[inline]
+pub fn hashed<T: KeyPart + ?Sized>(part: &T) -> &T {
+    part
+}
 
-    #[inline]
-    fn is(&self, owned: &T::Owned) -> bool {
-        self == owned.borrow()
-    }
+#[inline]
+pub fn is<T: KeyPart + ?Sized>(part: &T, owned: &T::Owned) -> bool {
+    part == owned.borrow()
+}
 
-    fn own(&self) -> T::Owned {
-        self.to_owned()
-    }
+pub fn own<T: KeyPart + ?Sized>(part: &T) -> T::Owned {
+    part.to_owned()
+}
 
-    fn lend(owned: &T::Owned) -> &T {
-        owned.borrow()
-    }
+pub fn lend<T: KeyPart + ?Sized>(owned: &T::Owned) -> &T {
+    owned.borrow()
 }
 
 /// Hashes as a `Vec` of its items does, unless they are integers, which a `Vec` hashes in bulk.

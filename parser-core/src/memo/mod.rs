@@ -10,6 +10,7 @@ mod call;
 mod control;
 mod float;
 mod function;
+mod lock;
 mod order;
 mod policy;
 mod replay;

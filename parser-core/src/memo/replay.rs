@@ -8,8 +8,8 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::call::Miss;
 use super::function::Callees;
+use super::lock::Lock;
 use super::running::{self, Call};
-use super::state::lock;
 use super::table::Memo;
 use super::verify::Agree;
 
@@ -64,7 +64,12 @@ enum Source<T> {
 struct Producer<T> {
     items: Box<dyn Iterator<Item = T> + Send>,
     name: &'static str,
-    callees: Arc<Mutex<Callees>>,
+    callees: Arc<Lock<Callees>>,
+}
+
+/// Poison is ignored: an item's `Clone` that panics leaves the sequence as it was.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Who waits for whom. A wait that would close a circle is an item that depends on itself.
@@ -115,11 +120,11 @@ impl<K: Hash + Eq, T: Clone> Memo<K, Replay<T>> {
 }
 
 /// Runs `work` as part of the function `name`, whose results then depend on what `work` calls.
-fn tracked<R>(name: &'static str, callees: &Mutex<Callees>, work: impl FnOnce() -> R) -> R {
-    struct Leave<'c>(&'c Mutex<Callees>);
+fn tracked<R>(name: &'static str, callees: &Lock<Callees>, work: impl FnOnce() -> R) -> R {
+    struct Leave<'c>(&'c Lock<Callees>);
     impl Drop for Leave<'_> {
         fn drop(&mut self) {
-            let mut callees = lock(self.0);
+            let mut callees = self.0.lock();
             running::leave(&mut callees);
             running::depend_on(&callees.0);
         }

@@ -1,20 +1,15 @@
 //! What a table's lock guards.
 
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use hashbrown::HashTable;
 
 use super::function::{Callees, Function};
+use super::lock::Lock;
 use super::order::Evict;
 use super::store::{Entry, Store};
 use super::verify::Verifier;
-
-/// Poison is ignored: a user's `Eq`, `Hash` or `Clone` that panics leaves the state usable.
-#[inline]
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 pub(super) struct State<K, V> {
     pub(super) store: Store<K, V>,
@@ -28,7 +23,7 @@ pub(super) struct State<K, V> {
     pub(super) tickets: u64,
     pub(super) callees: Callees,
     /// What stored sequences call, which they do after the body has returned.
-    pub(super) late_callees: Option<Arc<Mutex<Callees>>>,
+    pub(super) late_callees: Option<Arc<Lock<Callees>>>,
     /// How often results were taken back since the last save. They must not return from the file.
     pub(super) retractions: u64,
 }
@@ -75,7 +70,7 @@ impl<K, V> State<K, V> {
     pub(super) fn with_callees(&self, mut action: impl FnMut(&[&'static Function])) {
         action(&self.callees.0);
         if let Some(late) = &self.late_callees {
-            action(&lock(late).0);
+            action(&late.lock().0);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, Hash};
 use std::sync::LazyLock;
 
-use foldhash::fast::RandomState;
+use foldhash::quality::RandomState;
 use hashbrown::HashTable;
 
 use super::order::{Evict, Order, Slot};
@@ -19,110 +19,149 @@ pub(super) fn hash(key: impl Hash) -> u64 {
 pub(super) struct Entry<K, V> {
     pub(super) key: K,
     pub(super) value: V,
-    slot: Slot,
 }
 
 /// Whatever leaves the store is returned, so that the caller can drop it outside its lock.
-pub(super) struct Store<K, V> {
-    entries: HashTable<Entry<K, V>>,
+pub(super) enum Store<K, V> {
+    Unbounded(HashTable<Entry<K, V>>),
+    Bounded(Bounded<K, V>),
+}
+
+pub(super) struct Bounded<K, V> {
+    entries: HashTable<(Entry<K, V>, Slot)>,
+    order: Order,
     capacity: usize,
-    order: Option<Order>,
 }
 
 impl<K, V> Store<K, V> {
     pub(super) const fn new(capacity: usize, evict: Evict) -> Self {
-        let order = if capacity <= Order::MAX { Some(Order::new(evict)) } else { None };
-        Self { entries: HashTable::new(), capacity, order }
+        if capacity > Order::MAX {
+            return Self::Unbounded(HashTable::new());
+        }
+        Self::Bounded(Bounded { entries: HashTable::new(), order: Order::new(evict), capacity })
     }
 
     pub(super) fn len(&self) -> usize {
-        self.entries.len()
+        match self {
+            Self::Unbounded(entries) => entries.len(),
+            Self::Bounded(store) => store.entries.len(),
+        }
     }
 
     #[cfg(feature = "persist")]
     pub(super) fn capacity(&self) -> usize {
-        self.capacity
+        match self {
+            Self::Unbounded(_) => usize::MAX,
+            Self::Bounded(store) => store.capacity,
+        }
     }
 
     #[cfg(feature = "persist")]
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Entry<K, V>> {
-        self.entries.iter()
+    pub(super) fn iter(&self) -> Box<dyn Iterator<Item = &Entry<K, V>> + '_> {
+        match self {
+            Self::Unbounded(entries) => Box::new(entries.iter()),
+            Self::Bounded(store) => Box::new(store.entries.iter().map(|(entry, _)| entry)),
+        }
     }
 
     /// Finds a result, and counts that as a use.
     #[inline]
     pub(super) fn get(&mut self, hash: u64, same: impl Fn(&K) -> bool) -> Option<&V> {
-        let entry = self.entries.find(hash, |entry| same(&entry.key))?;
-        if let Some(order) = &mut self.order {
-            order.touch(entry.slot);
+        match self {
+            Self::Unbounded(entries) => Some(&entries.find(hash, |entry| same(&entry.key))?.value),
+            Self::Bounded(store) => {
+                let (entry, slot) = store.entries.find(hash, |(entry, _)| same(&entry.key))?;
+                store.order.touch(*slot);
+                Some(&entry.value)
+            }
         }
-        Some(&entry.value)
     }
 
     pub(super) fn peek(&self, hash: u64, same: impl Fn(&K) -> bool) -> Option<&V> {
-        self.entries.find(hash, |entry| same(&entry.key)).map(|entry| &entry.value)
+        let entry = match self {
+            Self::Unbounded(entries) => entries.find(hash, |entry| same(&entry.key))?,
+            Self::Bounded(store) => &store.entries.find(hash, |(entry, _)| same(&entry.key))?.0,
+        };
+        Some(&entry.value)
     }
 
     pub(super) fn remove(&mut self, hash: u64, same: impl Fn(&K) -> bool) -> Option<Entry<K, V>> {
-        self.remove_entry(hash, |entry| same(&entry.key))
+        match self {
+            Self::Unbounded(entries) => {
+                Some(entries.find_entry(hash, |entry| same(&entry.key)).ok()?.remove().0)
+            }
+            Self::Bounded(store) => {
+                let found = store.entries.find_entry(hash, |(entry, _)| same(&entry.key));
+                let ((entry, slot), _) = found.ok()?.remove();
+                store.order.remove(slot);
+                Some(entry)
+            }
+        }
     }
 
     /// Empties the store, and keeps its bound.
     pub(super) fn take(&mut self) -> Self {
-        let evict = self.order.as_ref().map_or(Evict::Lru, Order::evict);
-        std::mem::replace(self, Self::new(self.capacity, evict))
-    }
-
-    fn pop_victim(&mut self) -> Option<Entry<K, V>> {
-        let (slot, hash) = self.order.as_ref()?.victim()?;
-        // Only a key that changed behind a shared reference is not found under its first hash.
-        self.remove_entry(hash, |entry| entry.slot == slot).or_else(|| {
-            self.order.as_mut()?.remove(slot);
-            self.entries.extract_if(|entry| entry.slot == slot).next()
-        })
-    }
-
-    fn remove_entry(
-        &mut self,
-        hash: u64,
-        is_it: impl Fn(&Entry<K, V>) -> bool,
-    ) -> Option<Entry<K, V>> {
-        let (entry, _) = self.entries.find_entry(hash, is_it).ok()?.remove();
-        if let Some(order) = &mut self.order {
-            order.remove(entry.slot);
-        }
-        Some(entry)
+        let empty = match self {
+            Self::Unbounded(_) => Self::Unbounded(HashTable::new()),
+            Self::Bounded(store) => Self::new(store.capacity, store.order.evict()),
+        };
+        std::mem::replace(self, empty)
     }
 }
 
 impl<K: Hash, V> Store<K, V> {
     /// Adds a key that is not there, and returns what had to go.
     pub(super) fn insert(&mut self, key_hash: u64, key: K, value: V) -> Option<Entry<K, V>> {
-        let mut entry = Entry { key, value, slot: 0 };
-        if self.capacity == 0 {
-            return Some(entry);
+        let entry = Entry { key, value };
+        match self {
+            Self::Unbounded(entries) => {
+                entries.insert_unique(key_hash, entry, |entry| hash(&entry.key));
+                None
+            }
+            Self::Bounded(Bounded { capacity: 0, .. }) => Some(entry),
+            Self::Bounded(store) => {
+                let is_full = store.entries.len() >= store.capacity;
+                let evicted = if is_full { store.pop_victim() } else { None };
+                let slot = store.order.add(key_hash);
+                store.entries.insert_unique(key_hash, (entry, slot), |(entry, _)| hash(&entry.key));
+                evicted
+            }
         }
-        let evicted = if self.len() >= self.capacity { self.pop_victim() } else { None };
-        if let Some(order) = &mut self.order {
-            entry.slot = order.add(key_hash);
-        }
-        self.entries.insert_unique(key_hash, entry, |entry| hash(&entry.key));
-        evicted
     }
 
     /// Changes the bound, and returns what no longer fits.
     pub(super) fn bound(&mut self, capacity: usize, evict: Evict) -> Vec<Entry<K, V>> {
-        if capacity > Order::MAX || self.order.as_ref().map(Order::evict) != Some(evict) {
-            // Refiled in the old order of eviction, so that the likeliest victims still go first.
-            let mut old = std::mem::replace(self, Self::new(capacity, evict));
-            let mut entries: Vec<_> = std::iter::from_fn(|| old.pop_victim()).collect();
-            entries.extend(old.entries);
-            let refile = |old: Entry<K, V>| self.insert(hash(&old.key), old.key, old.value);
-            return entries.into_iter().filter_map(refile).collect();
+        if let Self::Bounded(store) = self
+            && store.order.evict() == evict
+            && capacity <= Order::MAX
+        {
+            store.capacity = capacity;
+            let excess = capacity..store.entries.len();
+            let evicted = excess.filter_map(|_| store.pop_victim()).collect();
+            store.entries.shrink_to(capacity, |(entry, _)| hash(&entry.key));
+            return evicted;
         }
-        self.capacity = capacity;
-        let evicted = (capacity..self.len()).filter_map(|_| self.pop_victim()).collect();
-        self.entries.shrink_to(capacity, |entry| hash(&entry.key));
-        evicted
+        // Refiled in the old order of eviction, so that the likeliest victims still go first.
+        let entries: Vec<_> = match std::mem::replace(self, Self::new(capacity, evict)) {
+            Self::Unbounded(entries) => entries.into_iter().collect(),
+            Self::Bounded(mut store) => std::iter::from_fn(|| store.pop_victim()).collect(),
+        };
+        entries
+            .into_iter()
+            .filter_map(|old| self.insert(hash(&old.key), old.key, old.value))
+            .collect()
+    }
+}
+
+impl<K, V> Bounded<K, V> {
+    fn pop_victim(&mut self) -> Option<Entry<K, V>> {
+        let (victim, hash) = self.order.victim()?;
+        self.order.remove(victim);
+        let (entry, _) = match self.entries.find_entry(hash, |(_, slot)| *slot == victim) {
+            Ok(found) => found.remove().0,
+            // A key that changed behind a shared reference may have been filed under a new hash.
+            Err(_) => self.entries.extract_if(|(_, slot)| *slot == victim).next()?,
+        };
+        Some(entry)
     }
 }

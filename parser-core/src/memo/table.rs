@@ -3,14 +3,15 @@
 use std::borrow::Borrow;
 use std::fmt::{self, Debug};
 use std::hash::Hash;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::Stats;
 use super::control::{self, Switch};
 use super::function::{AnyTable, Function};
+use super::lock::{Guard, Lock};
 use super::order::Evict;
-use super::state::{State, lock};
+use super::state::State;
 use super::store::hash;
 use super::verify::{self, Mismatch, Sampler, Verifier, Verify};
 
@@ -47,7 +48,7 @@ pub struct Memo<K, V> {
     pub(super) switch: Switch,
     /// Calls made while switched off, which take no lock.
     pub(super) bypasses: AtomicU64,
-    state: Mutex<State<K, V>>,
+    state: Lock<State<K, V>>,
 }
 
 /// What `#[memoize]` knows about its function, and a plain `Memo` cannot.
@@ -74,7 +75,7 @@ impl<K, V> Memo<K, V> {
             attribute: None,
             switch: Switch::new(),
             bypasses: AtomicU64::new(0),
-            state: Mutex::new(State::new(capacity, evict)),
+            state: Lock::new(State::new(capacity, evict)),
         }
     }
 
@@ -164,17 +165,15 @@ impl<K, V> Memo<K, V> {
     }
 
     #[inline]
-    pub(super) fn lock(&self) -> MutexGuard<'_, State<K, V>> {
-        let state = lock(&self.state);
-        if state.clears == control::clears() { state } else { self.catch_up(state) }
+    pub(super) fn lock(&self) -> Guard<'_, State<K, V>> {
+        let clears = control::clears();
+        let state = self.state.lock();
+        if state.clears >= clears { state } else { self.catch_up(state) }
     }
 
     /// Applies a program-wide clear, which cannot reach a `Memo` value by itself.
     #[cold]
-    fn catch_up<'m>(
-        &'m self,
-        mut state: MutexGuard<'m, State<K, V>>,
-    ) -> MutexGuard<'m, State<K, V>> {
+    fn catch_up<'m>(&'m self, mut state: Guard<'m, State<K, V>>) -> Guard<'m, State<K, V>> {
         if std::mem::replace(&mut state.clears, control::clears()) == 0 {
             return state;
         }

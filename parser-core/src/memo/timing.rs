@@ -36,7 +36,7 @@ pub struct Timing {
 ///
 /// This covers every memoized function and [`Memo`](super::Memo) that `call` reaches on this
 /// thread, and empties their tables before the cold run. When the off run has spent `budget`,
-/// memoization comes on so that it ends.
+/// memoization comes on so that it ends. Calls that it makes while off are not in any `Stats`.
 ///
 /// ```
 /// use std::time::Duration;

@@ -68,6 +68,14 @@ pub(super) struct Verifier<K, V> {
     pub(super) report: Arc<dyn Fn(Mismatch) + Send + Sync>,
 }
 
+impl<K, V> Verifier<K, V> {
+    /// A check inside a check would make recursion exponential again.
+    #[cold]
+    pub(super) fn picks(&mut self) -> bool {
+        !super::running::is_verifying() && self.sampler.picks(self.share)
+    }
+}
+
 /// Random rather than every n-th, which would never check some keys of a periodic caller.
 pub(super) struct Sampler(pub(super) u64);
 

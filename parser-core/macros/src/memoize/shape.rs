@@ -4,8 +4,7 @@
 //! so that users need derive nothing, may not also cover `f64` or treat `Option<&str>` specially.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
+use quote::quote;
 use syn::{Error, GenericArgument, Index, PathArguments, Result, Type};
 
 use super::signature::{Features, bare};
@@ -245,10 +244,9 @@ pub(super) fn tuple(fields: impl IntoIterator<Item = TokenStream>) -> TokenStrea
     quote!((#(#fields,)*))
 }
 
-fn key_part(ty: &Type, method: &str, arguments: &TokenStream) -> TokenStream {
-    let span = Span::call_site().located_at(ty.span());
-    let method = Ident::new(method, span);
-    quote_spanned!(span=> <#ty as ::memoparse::memo::__expansion::KeyPart>::#method(#arguments))
+fn key_part(ty: &Type, function: &str, arguments: &TokenStream) -> TokenStream {
+    let function = Ident::new(function, Span::call_site());
+    quote!(::memoparse::memo::__expansion::#function::<#ty>(#arguments))
 }
 
 /// The last name in a path, and its first type argument.

@@ -34,7 +34,11 @@ pub(super) fn check(function: &ItemFn) -> Result<()> {
     if let Some(receiver) = signature.receiver() {
         return refuse(receiver.span(), METHOD);
     }
-    if let Some(span) = find_self(signature.to_token_stream()) {
+    // A body may have a `Self` of its own, in an item that it defines.
+    let block = function.block.to_token_stream();
+    let defines_type = find(&block, &["impl", "trait", "struct", "enum", "union"]).is_some();
+    let in_body = find(&block, &["Self"]).filter(|_| !defines_type);
+    if let Some(span) = find(&signature.to_token_stream(), &["Self"]).or(in_body) {
         return refuse(span, METHOD);
     }
     for parameter in &signature.generics.params {
@@ -105,10 +109,10 @@ pub(super) fn iterator_item(output: &Type) -> Option<&Type> {
     })
 }
 
-fn find_self(tokens: TokenStream) -> Option<Span> {
-    tokens.into_iter().find_map(|token| match token {
-        TokenTree::Ident(word) if word == "Self" => Some(word.span()),
-        TokenTree::Group(group) => find_self(group.stream()),
+fn find(tokens: &TokenStream, words: &[&str]) -> Option<Span> {
+    tokens.clone().into_iter().find_map(|token| match token {
+        TokenTree::Ident(word) if words.iter().any(|wanted| word == wanted) => Some(word.span()),
+        TokenTree::Group(group) => find(&group.stream(), words),
         _ => None,
     })
 }

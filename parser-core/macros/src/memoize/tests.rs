@@ -21,6 +21,7 @@ fn each_refusal_names_the_way_out() {
         ("", "unsafe fn f() {}", "a safe function that calls it"),
         ("", "fn f(&self) {}", "self.memo.call"),
         ("", "fn f(n: u8) -> Option<Self> { None }", "self.memo.call"),
+        ("", "fn f(n: u8) -> u8 { Self::f(n - 1) }", "for free functions"),
         ("", "fn f(s: &str) -> &str { s }", "return an owned value"),
         ("", "fn f(s: &str) -> impl Iterator<Item = &str> { s.lines() }", "cannot borrow"),
         ("", "fn f() -> impl Display { 1 }", "`impl Iterator<Item = T>`"),

@@ -119,3 +119,16 @@ fn timing_starts_cold_and_ends_an_exponential_run() {
     assert!(timing.to_string().contains("> 5.0ms"), "{timing}");
     assert_eq!(bystander.stats().entries, 1);
 }
+
+#[test]
+fn timing_counts_calls_across_scopes_inside_it() {
+    let memo = Memo::new("scoped");
+    let thousand = || (0..1000).for_each(|_| memo.call(&(), || ()));
+    let timing = memo::time(Duration::MAX, || {
+        thousand();
+        memo.with_enabled(true, thousand);
+        thousand();
+    });
+    assert_eq!((timing.off.calls, timing.cold.calls, timing.warm.calls), (3000, 3000, 3000));
+    assert_eq!(counts(&memo), (6998, 2));
+}
