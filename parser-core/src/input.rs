@@ -1,6 +1,6 @@
 //! What can be parsed: text, bytes and tokens. Engines see only bytes.
 
-use std::{fmt::Debug, hash::Hash, ops::Range};
+use std::{borrow::Cow, fmt::Debug, hash::Hash, ops::Range};
 
 use rustc_hash::FxHashMap;
 
@@ -123,7 +123,7 @@ impl Encoded<'_> {
 pub(crate) type KindCodes<K> = FxHashMap<K, char>;
 
 pub(crate) mod sealed {
-    use super::{Encoded, Range, Rules};
+    use super::{Cow, Encoded, Range, Rules};
 
     pub trait Input {
         const IS_BYTES: bool = false;
@@ -135,6 +135,9 @@ pub(crate) mod sealed {
 
         fn length(&self) -> usize;
 
+        /// A byte is the character of that number, and tokens are their kinds with spaces between.
+        fn spelling(&self) -> Cow<'_, str>;
+
         fn token_name(&self, _index: usize) -> Option<String> {
             None
         }
@@ -142,6 +145,11 @@ pub(crate) mod sealed {
 }
 
 impl sealed::Input for str {
+    #[inline]
+    fn spelling(&self) -> Cow<'_, str> {
+        Cow::Borrowed(self)
+    }
+
     fn encode(&self, _: &Rules) -> Encoded<'_> {
         Encoded::Plain(Subject::Text(self))
     }
@@ -181,6 +189,10 @@ impl Text for str {
 impl sealed::Input for [u8] {
     const IS_BYTES: bool = true;
 
+    fn spelling(&self) -> Cow<'_, str> {
+        self.iter().copied().map(char::from).collect()
+    }
+
     fn encode(&self, _: &Rules) -> Encoded<'_> {
         Encoded::Plain(Subject::Bytes(self))
     }
@@ -216,6 +228,11 @@ impl Text for [u8] {
 
 impl<T: Token> sealed::Input for [T] {
     const IS_TOKENS: bool = true;
+
+    fn spelling(&self) -> Cow<'_, str> {
+        let kinds: Vec<_> = self.iter().map(|token| format!("{:?}", token.kind())).collect();
+        Cow::Owned(kinds.join(" "))
+    }
 
     fn encode(&self, rules: &Rules) -> Encoded<'_> {
         let known = match &rules.alphabet {

@@ -46,7 +46,7 @@ pub use error::{Error, ErrorKind, Invalid, Limit};
 pub use input::{Input, Scan, Text, Token};
 pub use memo::MemoMode;
 pub use options::{Cancel, Native, Options};
-pub use tree::{Cursor, Node, Piece, Tree};
+pub use tree::{Cursor, Node, Piece, Printed, Tree};
 
 #[doc = include_str!("memo/attribute.md")]
 #[doc(alias = "cached")]

@@ -1,11 +1,13 @@
 //! Errors that a person can act on.
 
 mod place;
+#[cfg(feature = "serde")]
+mod serialize;
 mod stop;
 
 use std::{fmt, ops::Range};
 
-pub(crate) use place::{Locator, Place, printable, quoted};
+pub(crate) use place::{Locator, Place, is_hidden, printable, quoted};
 pub use stop::Invalid;
 pub(crate) use stop::{Failure, Opened, Reporter, Stop};
 

@@ -2,10 +2,16 @@
 
 mod cursor;
 mod precedence;
+mod print;
+mod quote;
+#[cfg(feature = "serde")]
+mod serialize;
+mod walk;
 
 use std::{ops::Range, sync::Arc};
 
 pub use cursor::Cursor;
+pub use print::Printed;
 
 use crate::grammar::Rules;
 use crate::input::Input;
