@@ -6,7 +6,7 @@ use crate::error::{Error, Limit, Reporter, Stop};
 use crate::grammar::{RuleId, Rules};
 use crate::input::{Encoded, Input, Subject};
 use crate::options::Options;
-use crate::packrat::Packrat;
+use crate::packrat::{Observed, Observer, Packrat};
 use crate::tape::{ERROR, Output};
 pub(crate) use crate::tape::{Extent, Matched};
 use crate::tree::Tree;
@@ -165,6 +165,17 @@ impl<I: Input + ?Sized> Grammar<I> {
         extent: Extent,
     ) -> Result<Option<Matched>, Stop> {
         self.packrat().run(subject, output, extent, &self.options)
+    }
+
+    /// Matches the whole input, and tells `observer` of every call.
+    pub(crate) fn observe(
+        &self,
+        input: &I,
+        encoded: &Encoded,
+        observer: &mut dyn Observer,
+    ) -> Result<Observed, Error> {
+        let observed = self.packrat().observe(encoded.subject(), &self.options, observer);
+        observed.map_err(|stop| self.refusal(input, encoded, stop))
     }
 
     /// There is no match if the start rule failed in spite of recovery.

@@ -24,6 +24,7 @@
 //! - [`combinator`] and [`#[rule]`](macro@rule) write a grammar in Rust, with typed values.
 //! - [`Grammar`] loads one from a file, and gives a [`Tree`] or a verdict.
 //! - [`Options`] sets the memo mode and the limits.
+//! - [`inspect`] counts, traces and profiles a parse.
 //! - [`memo`] memoizes plain functions.
 
 // `#[rule]` names the crate, and the notations are written with it.
@@ -34,6 +35,7 @@ mod engine;
 mod error;
 mod grammar;
 mod input;
+pub mod inspect;
 pub mod memo;
 mod options;
 mod packrat;

@@ -1,0 +1,237 @@
+//! Where a grammar's work goes, and which rules are worth remembering.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::stats::Counter;
+use crate::engine::Grammar;
+use crate::error::{Error, ErrorKind, Limit};
+use crate::grammar::RuleId;
+use crate::input::Input;
+use crate::memo::MemoMode;
+use crate::options::Cancel;
+use crate::packrat::{Answer, Observer};
+
+/// What one entry of the table costs, in units of work.
+const ENTRY_COST: u64 = 4;
+/// How often a run under a budget looks at the clock and at its caller's switch.
+const TICK: Duration = Duration::from_millis(5);
+
+/// What [`Grammar::profile`] found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// Whether the whole input matched.
+    pub matched: bool,
+    /// The rules that were called: those that save most come first, then those called most.
+    pub rules: Vec<RuleProfile>,
+    /// The rules that saved more than their entries cost, or `Off` if none did.
+    pub suggested: MemoMode,
+    /// The parse with `Off`, `All`, `Auto` and the suggested rules. A mode that the grammar cannot
+    /// run in is left out.
+    pub modes: Vec<ModeProfile>,
+}
+
+/// One rule, in a parse in which every rule remembers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct RuleProfile {
+    /// Its name.
+    pub rule: String,
+    /// How often it was called.
+    pub calls: u64,
+    /// The calls at a position where its result was already known.
+    pub repeats: u64,
+    /// The work that those would have taken with no table: one unit for each call, and for each
+    /// byte matched. It stops counting at `u64::MAX`.
+    pub saved: u64,
+    /// Its results in the table.
+    pub entries: u64,
+}
+
+/// The whole parse, in one memo mode.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModeProfile {
+    /// The mode.
+    pub memo: MemoMode,
+    /// Calls of rules.
+    pub calls: u64,
+    /// Calls answered from the table.
+    pub hits: u64,
+    /// How long an ordinary parse took to give its verdict.
+    pub time: Duration,
+    /// False if the budget or a limit ended the run: the figures are then lower bounds.
+    pub finished: bool,
+}
+
+impl<I: Input + ?Sized> Grammar<I> {
+    /// Finds which rules repeat work on this input, and compares the memo modes.
+    ///
+    /// A mode that can take exponential time is timed for at most `budget`, and counted for as
+    /// long again.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use memoparse::{MemoMode, prelude::*};
+    ///
+    /// #[rule]
+    /// fn nest<'i>() -> Rule<'i> {
+    ///     opt(alt((('a', nest(), 'b'), ('a', nest(), 'c')))).void()
+    /// }
+    ///
+    /// let profile = nest().grammar()?.profile("aaaaaaaacccccccc", Duration::from_secs(60))?;
+    /// assert_eq!(profile.suggested, MemoMode::rules(["nest"]));
+    /// assert_eq!((profile.modes[0].calls, profile.modes[1].calls), (511, 17));
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
+    pub fn profile(&self, input: &I, budget: Duration) -> Result<Profile, Error> {
+        let all = self.in_mode(MemoMode::All);
+        let encoded = self.encode(input)?;
+        let mut savings = Savings::default();
+        all.observe(input, &encoded, &mut savings)?;
+        savings.restart(self.rules().definitions.len());
+        all.observe(input, &encoded, &mut savings)?;
+
+        let stats = all.stats(input)?;
+        let mut rules: Vec<_> = (stats.rules.into_iter().zip(savings.saved))
+            .filter(|((_, stats), _)| stats.calls > 0)
+            .map(|((rule, stats), saved)| {
+                let (calls, repeats, entries) = (stats.calls, stats.hits, stats.entries);
+                RuleProfile { rule, calls, repeats, saved, entries }
+            })
+            .collect();
+        rules.sort_by_key(|rule| std::cmp::Reverse((rule.saved, rule.calls)));
+        let worthwhile: Vec<_> = (rules.iter())
+            .filter(|rule| rule.saved > ENTRY_COST * (rule.calls - rule.repeats))
+            .map(|rule| rule.rule.clone())
+            .collect();
+
+        let suggested =
+            if worthwhile.is_empty() { MemoMode::Off } else { MemoMode::Rules(worthwhile) };
+        let mut trials = vec![
+            (MemoMode::Off, budget),
+            (MemoMode::All, Duration::MAX),
+            (MemoMode::Auto, Duration::MAX),
+        ];
+        trials.extend((suggested != MemoMode::Off).then(|| (suggested.clone(), budget)));
+        let mut modes = Vec::new();
+        for (memo, budget) in trials {
+            match self.in_mode(memo).try_mode(input, budget) {
+                Err(error) if error.kind() == ErrorKind::Grammar => {}
+                mode => modes.push(mode?),
+            }
+        }
+        let can_run = modes.iter().any(|mode| mode.memo == suggested);
+        let suggested = if can_run { suggested } else { MemoMode::Auto };
+        Ok(Profile { matched: stats.matched, rules, suggested, modes })
+    }
+
+    fn in_mode(&self, memo: MemoMode) -> Self {
+        self.with_options(self.options().clone().memo(memo))
+    }
+
+    fn try_mode(&self, input: &I, budget: Duration) -> Result<ModeProfile, Error> {
+        // The program is compiled on first use, which is no part of the parse.
+        self.within(budget, |grammar| grammar.matches(input.part(0..0)).map(drop))?;
+        let (time, timed) = self.within(budget, |grammar| grammar.matches(input).map(drop))?;
+        let (encoded, mut counter) = (self.encode(input)?, Counter::new(self));
+        let (_, counted) = self
+            .within(budget, |grammar| grammar.observe(input, &encoded, &mut counter).map(drop))?;
+        Ok(ModeProfile {
+            memo: self.options().memo.clone(),
+            calls: counter.0.iter().map(|stats| stats.calls).sum(),
+            hits: counter.0.iter().map(|stats| stats.hits).sum(),
+            time,
+            finished: timed && counted,
+        })
+    }
+
+    /// How long `run` took, and whether it finished before the budget did.
+    fn within(
+        &self,
+        budget: Duration,
+        run: impl FnOnce(&Self) -> Result<(), Error>,
+    ) -> Result<(Duration, bool), Error> {
+        let (stop, callers_stop) = (&Cancel::new(), self.options().cancel.as_ref());
+        let is_cancelled = || callers_stop.is_some_and(Cancel::is_cancelled);
+        let grammar = self.with_options(self.options().clone().cancel_with(stop));
+        let (result, time) = std::thread::scope(|scope| {
+            let (_running, ended) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                let start = Instant::now();
+                while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                    if start.elapsed() >= budget || is_cancelled() {
+                        return stop.cancel();
+                    }
+                }
+            });
+            let start = Instant::now();
+            (run(&grammar), start.elapsed())
+        });
+        match result.as_ref().map_err(Error::kind) {
+            Err(ErrorKind::Cancelled) if !is_cancelled() => Ok((time, false)),
+            Err(ErrorKind::Limit(Limit::Steps | Limit::Memory)) => Ok((time, false)),
+            _ => result.map(|()| (time, true)),
+        }
+    }
+}
+
+/// Watches the same parse twice: first to learn which calls are repeated, and then what they cost.
+#[derive(Default)]
+struct Savings {
+    /// For each call that is repeated, the work of running it with no table.
+    work: FxHashMap<(RuleId, usize), u64>,
+    open: Vec<Call>,
+    /// For each rule. It is empty during the first parse.
+    saved: Vec<u64>,
+}
+
+struct Call {
+    at: usize,
+    work: u64,
+    /// The end of the input that its own calls have accounted for.
+    covered: usize,
+}
+
+impl Savings {
+    fn restart(&mut self, rules: usize) {
+        self.open.clear();
+        self.saved = vec![0; rules];
+    }
+}
+
+impl Observer for Savings {
+    fn enter(&mut self, _: RuleId, at: usize) {
+        if let Some(caller) = self.open.last_mut() {
+            caller.work = caller.work.saturating_add(at.saturating_sub(caller.covered) as u64);
+            caller.covered = caller.covered.max(at);
+        }
+        self.open.push(Call { at, work: 1, covered: at });
+    }
+
+    fn leave(&mut self, rule: RuleId, end: Option<usize>, answer: Answer) {
+        let Some(Call { at, mut work, covered }) = self.open.pop() else { return };
+        let end = end.unwrap_or(at);
+        match answer {
+            Answer::Body => {
+                work = work.saturating_add(end.saturating_sub(covered) as u64);
+                self.work.entry((rule, at)).and_modify(|known| *known = work);
+            }
+            Answer::Table => {
+                work = *self.work.entry((rule, at)).or_insert(1);
+                if let Some(saved) = self.saved.get_mut(rule) {
+                    *saved = saved.saturating_add(work - 1);
+                }
+            }
+            Answer::Seed => {}
+        }
+        if let Some(caller) = self.open.last_mut() {
+            caller.work = caller.work.saturating_add(work);
+            caller.covered = caller.covered.max(end);
+        }
+    }
+}
