@@ -1,1 +1,23 @@
-//! Grammars written with memoparse.
+//! Real grammars, written with [`memoparse`] through its public API alone. Use them, or copy them.
+//!
+//! ```
+//! use memoparse_grammars::json;
+//!
+//! let value = json::parse(r#"{"primes": [2, 3, 5]}"#)?;
+//! assert!(matches!(value.get("primes"), Some(json::Value::Array(primes)) if primes.len() == 3));
+//! # Ok::<(), memoparse::Error>(())
+//! ```
+//!
+//! Each module has a `parse` that gives a typed value, and a public start rule for all else: trees,
+//! verdicts, recovery and options. [`Bundled`] finds a grammar by its name.
+
+pub mod arith;
+pub mod backtrack;
+pub mod english;
+pub mod json;
+mod map;
+mod registry;
+mod stack;
+
+pub use map::Map;
+pub use registry::Bundled;

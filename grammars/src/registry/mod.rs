@@ -1,0 +1,132 @@
+//! The bundled grammars by name, behind one interface.
+
+mod english_json;
+mod json_text;
+
+use memoparse::{Compiled, Error, Grammar, Options, Parser, Rule};
+
+use crate::{arith, backtrack, english, json};
+use json_text::JsonText;
+
+/// A bundled grammar, for a program that picks one by its name.
+///
+/// ```
+/// use memoparse::Options;
+/// use memoparse_grammars::Bundled;
+///
+/// let arith = Bundled::find("arith").unwrap();
+/// assert_eq!(arith.to_json("6 * 7", &Options::new())?, "42");
+/// # Ok::<(), memoparse::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Bundled {
+    name: &'static str,
+    description: &'static str,
+    grammar: fn() -> Result<Grammar, Error>,
+    /// For a format with rules beyond syntax: its errors, or with `false` only the first.
+    validate: Option<Validate>,
+    write: fn(&str, &Options, &mut JsonText) -> Result<(), Error>,
+}
+
+type Validate = fn(&str, &Options, bool) -> Result<Vec<Error>, Error>;
+
+static ALL: &[Bundled] = &[
+    Bundled {
+        name: "json",
+        description: "JSON (RFC 8259)",
+        grammar: || json::json().grammar(),
+        validate: None,
+        write: |text, options, out| {
+            with(json::json(), options)?.parse(text).map(|value| out.json(value))
+        },
+    },
+    Bundled {
+        name: "arith",
+        description: "Integer arithmetic, with left-recursive rules",
+        grammar: || arith::expression().grammar(),
+        validate: None,
+        write: |text, options, out| {
+            let arena = arith::Arena::new();
+            let tree = with(arith::expression(), options)?.parse_with_state(text, &mut &arena)?;
+            tree.evaluate(text).map(|value| out.plain(value))
+        },
+    },
+    Bundled {
+        name: "english",
+        description: "A little English, with ambiguous prepositional phrases",
+        grammar: || english::sentence().grammar(),
+        validate: None,
+        write: |text, options, out| {
+            with(english::sentence(), options)?.parse(text).map(|value| out.sentence(&value))
+        },
+    },
+    Bundled {
+        name: "backtrack",
+        description: "Exponential on aⁿcⁿ without memoization, and linear with it",
+        grammar: || backtrack::start().grammar(),
+        validate: None,
+        write: |text, options, out| {
+            with(backtrack::start(), options)?.parse(text).map(|count| out.plain(count))
+        },
+    },
+];
+
+fn with<'i, O, S>(
+    rule: Rule<'i, O, str, S>,
+    options: &Options,
+) -> Result<Compiled<Rule<'i, O, str, S>, str, S>, Error> {
+    Ok(rule.compile()?.with_options(options.clone()))
+}
+
+impl Bundled {
+    /// Every bundled grammar.
+    pub fn all() -> &'static [Bundled] {
+        ALL
+    }
+
+    /// The one with this name.
+    pub fn find(name: &str) -> Option<&'static Bundled> {
+        ALL.iter().find(|bundled| bundled.name == name)
+    }
+
+    /// Its name, which is that of its module.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it reads, in one line.
+    pub fn description(&self) -> &'static str {
+        self.description
+    }
+
+    /// Its syntax, for trees and verdicts.
+    pub fn grammar(&self) -> Grammar {
+        (self.grammar)().expect("a bundled grammar is valid")
+    }
+
+    /// Checks the syntax, and the format's rules beyond it, such as a TOML key defined twice.
+    pub fn check(&self, text: &str, options: &Options) -> Result<(), Error> {
+        match self.validate {
+            Some(validate) => {
+                validate(text, options, false)?.into_iter().next().map_or(Ok(()), Err)
+            }
+            None => self.grammar().with_options(options.clone()).check(text),
+        }
+    }
+
+    /// [`Bundled::check`], but it goes on past errors and gives them all, in the order of the input.
+    /// It fails only at a limit, or when it is cancelled.
+    pub fn recover(&self, text: &str, options: &Options) -> Result<Vec<Error>, Error> {
+        match self.validate {
+            Some(validate) => validate(text, options, true),
+            None => Ok(self.grammar().with_options(options.clone()).recover(text)?.errors),
+        }
+    }
+
+    /// The typed value, as one line of JSON. For TOML it is the tagged JSON of toml-test.
+    pub fn to_json(&self, text: &str, options: &Options) -> Result<String, Error> {
+        let mut out = JsonText::default();
+        (self.write)(text, options, &mut out)?;
+        Ok(out.finish())
+    }
+}
