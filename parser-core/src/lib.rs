@@ -30,9 +30,11 @@
 // `#[rule]` names the crate, and the notations are written with it.
 extern crate self as memoparse;
 
+mod chart;
 pub mod combinator;
 mod engine;
 mod error;
+mod forest;
 mod grammar;
 mod input;
 pub mod inspect;
@@ -42,9 +44,11 @@ mod packrat;
 mod tape;
 mod tree;
 
+pub use chart::ParseCount;
 pub use combinator::{Compiled, GrammarBuilder, Parser, Rule};
 pub use engine::{Grammar, Recovered};
 pub use error::{Error, ErrorKind, Invalid, Limit};
+pub use forest::{Ambiguity, Forest};
 pub use input::{Input, Scan, Text, Token};
 pub use memo::MemoMode;
 pub use options::{Cancel, Native, Options};

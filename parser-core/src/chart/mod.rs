@@ -1,0 +1,5 @@
+//! The engine for unordered rules.
+
+mod count;
+
+pub use count::ParseCount;
