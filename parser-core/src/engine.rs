@@ -74,7 +74,7 @@ impl<I: Input + ?Sized> Grammar<I> {
 
     /// The same grammar, from another start rule.
     pub fn with_start(&self, rule: &str) -> Result<Self, Error> {
-        let grammar = Grammar::new(self.rules().clone(), self.rules().find(rule)?);
+        let grammar = Grammar::new(self.rules().clone(), self.rules().find_start(rule)?);
         Ok(Grammar { options: self.options.clone(), ..grammar })
     }
 

@@ -39,6 +39,7 @@ mod grammar;
 mod input;
 pub mod inspect;
 pub mod memo;
+mod notation;
 mod options;
 mod packrat;
 mod tape;
@@ -49,8 +50,10 @@ pub use combinator::{Compiled, GrammarBuilder, Parser, Rule};
 pub use engine::{Grammar, Recovered};
 pub use error::{Error, ErrorKind, Invalid, Limit};
 pub use forest::{Ambiguity, Forest};
+pub use grammar::{Finding, Severity};
 pub use input::{Input, Scan, Text, Token};
 pub use memo::MemoMode;
+pub use notation::{Loader, Notation};
 pub use options::{Cancel, Native, Options};
 pub use tree::{Cursor, Node, Piece, Printed, Tree};
 

@@ -170,6 +170,26 @@ impl Expr {
         first.iter().chain(second)
     }
 
+    pub(crate) fn children_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut Expr> {
+        let (first, second): (&mut [Expr], Option<&mut Expr>) = match &mut self.kind {
+            Kind::Seq(parts) | Kind::Alt(parts) => (parts, None),
+            Kind::Except(a, b) | Kind::Recover { body: a, skip: b } => {
+                (std::slice::from_mut(a), Some(b))
+            }
+            Kind::Optional(body)
+            | Kind::Repeat { body, .. }
+            | Kind::And(body)
+            | Kind::Not(body)
+            | Kind::Verify(body, _)
+            | Kind::Label { body, .. }
+            | Kind::Skip(body)
+            | Kind::Token(body)
+            | Kind::Capture(_, body) => (&mut [], Some(body)),
+            _ => (&mut [], None),
+        };
+        first.iter_mut().chain(second)
+    }
+
     /// This expression and all inside it, in written order.
     pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];

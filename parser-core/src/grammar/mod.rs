@@ -4,12 +4,17 @@ mod analysis;
 mod class;
 mod cycles;
 mod expr;
+mod finding;
 mod rules;
+mod spelling;
 mod validate;
 
 pub(crate) use class::Class;
 pub(crate) use cycles::{Cycles, components};
 pub use expr::Expr;
 pub(crate) use expr::{Capture, Fixity, Kind, Matcher, Operator, Predicate};
+pub(crate) use finding::Remark;
+pub use finding::{Finding, Severity};
 pub use rules::Rules;
 pub(crate) use rules::{Alphabet, Definition, Origin, RuleId, Source};
+pub(crate) use spelling::{closest, no_such_rule};

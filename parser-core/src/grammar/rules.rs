@@ -2,7 +2,7 @@
 
 use std::{any::Any, ops::Range, sync::Arc};
 
-use super::{Expr, analysis::Facts, validate};
+use super::{Expr, Finding, Remark, analysis::Facts, no_such_rule, validate};
 use crate::error::{Error, ErrorKind};
 use crate::options::Options;
 
@@ -61,10 +61,24 @@ impl Definition {
 
     /// An error that points at a part of this rule, or at its name if `span` is empty.
     pub(crate) fn error(&self, kind: ErrorKind, span: &Range<u32>, message: String) -> Error {
-        let error = Error::new(kind, message);
+        self.place(span).locate(Error::new(kind, message))
+    }
+
+    /// Where a part of this rule stands, or its name if `span` is empty.
+    pub(crate) fn place(&self, span: &Range<u32>) -> Origin {
         match &self.origin {
-            Origin::File(source, name) => {
-                let span = if span.is_empty() { name } else { span };
+            Origin::File(source, _) if !span.is_empty() => {
+                Origin::File(source.clone(), span.clone())
+            }
+            origin => origin.clone(),
+        }
+    }
+}
+
+impl Origin {
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        match self {
+            Origin::File(source, span) => {
                 let error = error.at(&source.text, span.start as usize..span.end as usize);
                 match &source.name {
                     Some(name) => error.in_file(name),
@@ -89,6 +103,10 @@ pub struct Rules {
     /// Rule names are looked up without regard to ASCII case.
     pub(crate) caseless_names: bool,
     pub(crate) facts: Facts,
+    /// What loading had to say.
+    pub(crate) warnings: Vec<Finding>,
+    /// Prose and undefined names, each with its rule. No start rule may reach one.
+    pub(crate) gaps: Vec<(RuleId, Remark)>,
 }
 
 impl Rules {
@@ -113,7 +131,16 @@ impl Rules {
     ) -> Result<Rules, Error> {
         validate::within_limits(&definitions, options)?;
         let facts = Facts::new(&definitions);
-        Ok(Rules { definitions, alphabet, leading: None, caseless_names: false, facts })
+        let (warnings, gaps) = (Vec::new(), Vec::new());
+        Ok(Rules {
+            definitions,
+            alphabet,
+            leading: None,
+            caseless_names: false,
+            facts,
+            warnings,
+            gaps,
+        })
     }
 
     pub(crate) fn faults(&self) -> Vec<Error> {
@@ -125,9 +152,29 @@ impl Rules {
         let found = names.position(|known| {
             known == name || (self.caseless_names && known.eq_ignore_ascii_case(name))
         });
-        found.ok_or_else(|| {
-            Error::new(ErrorKind::Grammar, format!("the grammar has no rule named `{name}`"))
-        })
+        found.ok_or_else(|| no_such_rule(name, self.definitions.iter().map(|rule| &*rule.name)))
+    }
+
+    /// Which rules a parse from any of `starts` can call, the skipped text before it included.
+    pub(crate) fn reachable(&self, starts: impl IntoIterator<Item = RuleId>) -> Vec<bool> {
+        let mut reached = vec![false; self.definitions.len()];
+        let mut pending: Vec<_> = self.leading.iter().flat_map(Expr::calls).chain(starts).collect();
+        while let Some(rule) = pending.pop() {
+            if !std::mem::replace(&mut reached[rule], true) {
+                pending.extend(&self.facts.callees[rule]);
+            }
+        }
+        reached
+    }
+
+    /// The rule with this name, if a parse can start there.
+    pub(crate) fn find_start(&self, name: &str) -> Result<RuleId, Error> {
+        let start = self.find(name)?;
+        let reached = self.reachable([start]);
+        match self.gaps.iter().find(|(rule, _)| reached[*rule]) {
+            Some((_, gap)) => Err(gap.to_error()),
+            None => Ok(start),
+        }
     }
 
     pub(crate) fn is_bytes(&self) -> bool {

@@ -1,0 +1,252 @@
+//! Resolves the names in a grammar's files.
+//!
+//! Every rule of the main file is linked, and of the others only what is called. A name means its
+//! own file's rule, then a core rule in ABNF, then the first other file's that has one.
+
+use rustc_hash::FxHashMap;
+
+use super::Notation;
+use super::draft::Symbol;
+use super::peg::WHITESPACE;
+use super::scope::{Scope, Written, into_alternatives};
+use super::whitespace::{skip_after_tokens, skipping};
+use crate::error::Error;
+use crate::grammar::{Definition, Expr, Kind, Origin, Remark, RuleId, Severity};
+use crate::grammar::{closest, no_such_rule};
+
+/// A suggestion compares a name with all others, so only this many undefined names get one.
+const MOST_SUGGESTIONS: usize = 50;
+const WITH: &str = "take it from another file with `--with` (`Loader::with`)";
+
+pub(super) struct Linked {
+    pub definitions: Vec<Definition>,
+    pub start: Result<RuleId, Error>,
+    pub leading: Option<Expr>,
+    /// Prose and undefined names, each with its rule. They are linked as what never matches.
+    pub gaps: Vec<(RuleId, Remark)>,
+    pub remarks: Vec<Remark>,
+}
+
+/// A rule of some file.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Address {
+    /// Whose meaning its names have.
+    file: usize,
+    /// Whether it is a core rule, as that file sees them.
+    core: bool,
+    index: usize,
+}
+
+struct Linker<'i> {
+    files: Vec<Scope<'i>>,
+    core: Option<Scope<'i>>,
+    ids: FxHashMap<Address, RuleId>,
+    addresses: Vec<Address>,
+    gaps: Vec<(RuleId, Remark)>,
+    suggestions: FxHashMap<(usize, &'i str), Option<&'i str>>,
+}
+
+/// The first file is the main one, and has a rule.
+pub(super) fn link<'i>(
+    files: Vec<Scope<'i>>,
+    core: Option<Scope<'i>>,
+    start: Option<&str>,
+) -> Linked {
+    let (ids, suggestions) = Default::default();
+    let mut linker =
+        Linker { files, core, ids, addresses: Vec::new(), gaps: Vec::new(), suggestions };
+    for index in 0..linker.files[0].rules.len() {
+        linker.id(linker.supplied(Address { file: 0, core: false, index }));
+    }
+    let start = linker.start(start);
+    let leading = linker.whitespace(0).map(skipping);
+    let mut definitions = Vec::new();
+    while definitions.len() < linker.addresses.len() {
+        definitions.push(linker.define(definitions.len()));
+    }
+    let remarks = linker.files.into_iter().flat_map(|file| file.draft.remarks).collect();
+    Linked { definitions, start, leading, gaps: linker.gaps, remarks }
+}
+
+impl<'i> Linker<'i> {
+    fn scope(&self, address: Address) -> &Scope<'i> {
+        self.core.as_ref().filter(|_| address.core).unwrap_or(&self.files[address.file])
+    }
+
+    fn written(&self, address: Address) -> &Written<'i> {
+        &self.scope(address).rules[address.index]
+    }
+
+    fn id(&mut self, address: Address) -> RuleId {
+        *self.ids.entry(address).or_insert_with(|| {
+            self.addresses.push(address);
+            self.addresses.len() - 1
+        })
+    }
+
+    fn own(&self, file: usize, name: &str) -> Option<Address> {
+        self.files[file].find(name).map(|index| Address { file, core: false, index })
+    }
+
+    fn core_rule(&self, file: usize, name: &str) -> Option<Address> {
+        let is_abnf = |file: &Scope| file.draft.notation == Notation::Abnf;
+        let core = self.core.as_ref().filter(|_| is_abnf(&self.files[file]))?;
+        let index = core.find(name)?;
+        // Files that override no core rule share them.
+        let plain = |file: &Scope| is_abnf(file) && core.names().all(|n| file.find(n).is_none());
+        let shared = self.files.iter().position(plain).filter(|_| plain(&self.files[file]));
+        Some(Address { file: shared.unwrap_or(file), core: true, index })
+    }
+
+    /// Another file's rule. One that is whole comes before one with prose in it.
+    fn borrowed(&self, file: usize, name: &str) -> Option<Address> {
+        let others = || (0..self.files.len()).filter(move |&other| other != file);
+        let exact = others().filter_map(|other| self.own(other, name));
+        let any_case = others().filter_map(|other| {
+            let abnf = self.files[file].draft.notation == Notation::Abnf;
+            let mut names = self.files[other].names().take_while(|_| abnf);
+            let index = names.position(|known| known.eq_ignore_ascii_case(name))?;
+            Some(Address { file: other, core: false, index })
+        });
+        let defined = |&found: &Address| !self.written(found).production.extends;
+        let mut candidates = exact.chain(any_case).filter(defined);
+        let whole = candidates.clone().find(|&found| !self.written(found).has_prose);
+        whole.or_else(|| candidates.next())
+    }
+
+    /// The rule itself, or what replaces it if it has prose.
+    fn supplied(&self, address: Address) -> Address {
+        let Written { production, has_prose: true } = self.written(address) else { return address };
+        let name = production.name.0;
+        let whole = self.borrowed(address.file, name).filter(|&it| !self.written(it).has_prose);
+        whole.or_else(|| self.core_rule(address.file, name)).unwrap_or(address)
+    }
+
+    fn resolve(&self, file: usize, name: &str) -> Option<Address> {
+        let own = self.own(file, name).map(|address| self.supplied(address));
+        own.or_else(|| self.core_rule(file, name)).or_else(|| self.borrowed(file, name))
+    }
+
+    /// The rule that prose such as `<host, see [RFC3986]>` names.
+    fn cited(&self, file: usize, prose: &str) -> Option<Address> {
+        let end = prose.find([',', ' ']).unwrap_or(prose.len());
+        let (name, rest) = prose.split_at(end);
+        let cites = [",", " see ", " from ", " as ", " defined "];
+        let is_citation = rest.is_empty() || cites.iter().any(|words| rest.starts_with(words));
+        self.borrowed(file, name).filter(|&found| is_citation && !self.written(found).has_prose)
+    }
+
+    fn whitespace(&mut self, file: usize) -> Option<RuleId> {
+        self.own(file, WHITESPACE).map(|address| self.id(address))
+    }
+
+    fn start(&mut self, asked: Option<&str>) -> Result<RuleId, Error> {
+        let main = &self.files[0];
+        let find = |name| self.resolve(0, name).ok_or_else(|| no_such_rule(name, main.names()));
+        let named =
+            main.draft.start.as_ref().map(|(name, span)| {
+                find(name).map_err(|error| main.draft.place(span).locate(error))
+            });
+        let first = main.names().find(|&name| name != WHITESPACE).unwrap_or(WHITESPACE);
+        let address = match (asked, named.transpose()?) {
+            (None, Some(named)) => named,
+            (asked, _) => find(asked.unwrap_or(first))?,
+        };
+        Ok(self.id(address))
+    }
+
+    fn define(&mut self, id: RuleId) -> Definition {
+        let address = self.addresses[id];
+        let (draft, production) = (&self.scope(address).draft, &self.written(address).production);
+        let (name, origin) = (production.name.0, draft.place(&production.name.1));
+        let hidden = draft.notation == Notation::Peg && name.starts_with(['_', '%']);
+        let mut rule = Definition::new(name, production.body.clone(), origin);
+        (rule.unordered, rule.hidden) = (production.unordered, hidden);
+        let extends = production.extends;
+
+        let (mut body, file) = (std::mem::replace(&mut rule.body, Expr::literal("")), address.file);
+        let mut pending = vec![&mut body];
+        while let Some(expr) = pending.pop() {
+            let Kind::Call(symbol) = expr.kind else {
+                pending.extend(expr.children_mut().rev());
+                continue;
+            };
+            let symbol = self.scope(address).draft.symbols[symbol];
+            let found = match symbol {
+                Symbol::Name(name) => self.resolve(file, name),
+                Symbol::Prose(prose) => self.cited(file, prose),
+            };
+            expr.kind = found.map_or(Kind::Alt(Vec::new()), |found| Kind::Call(self.id(found)));
+            if found.is_none() {
+                let gap = self.gap(file, name, symbol, rule.place(&expr.span));
+                self.gaps.push((id, gap));
+            }
+        }
+        if extends {
+            match self.core_rule(file, name).or_else(|| self.borrowed(file, name)) {
+                Some(base) => {
+                    let base = Expr::from(Kind::Call(self.id(base)));
+                    body = Kind::Alt([vec![base], into_alternatives(body)].concat()).into();
+                }
+                None => {
+                    let message = format!("`=/` adds to rule `{name}`, which is not defined");
+                    let (place, help) = (rule.origin.clone(), format!("write `=`, or {WITH}"));
+                    self.gaps.push((id, Remark::error("undefined-rule", place, message, help)));
+                }
+            }
+        }
+        if let Some(whitespace) = self.whitespace(file).filter(|&whitespace| whitespace != id) {
+            skip_after_tokens(&mut body, whitespace);
+        }
+        Definition { body, ..rule }
+    }
+
+    fn gap(&mut self, file: usize, rule: &str, symbol: Symbol<'i>, place: Origin) -> Remark {
+        let notation = self.files[file].draft.notation;
+        let name = match symbol {
+            Symbol::Name(name) => name,
+            Symbol::Prose(prose) => {
+                let fault = match notation {
+                    Notation::Peg => "stands for Rust code, which a grammar file cannot hold",
+                    _ if prose.is_empty() => "has no body",
+                    _ => "is given in prose, which no parser can follow",
+                };
+                let (message, help) =
+                    (format!("rule `{rule}` {fault}"), format!("write it out, or {WITH}"));
+                return Remark::error("prose", place, message, help);
+            }
+        };
+        let help = match self.suggestion(file, name) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None if notation == Notation::Cfg => {
+                format!("define it, or write '{name}' in quotes if it is a word")
+            }
+            None if name.split('-').all(|part| self.own(file, part).is_some())
+                && notation != Notation::Abnf =>
+            {
+                "for a difference, put spaces around the `-`".into()
+            }
+            None => format!("define it, or {WITH}"),
+        };
+        let message = format!("rule `{name}` is not defined");
+        let remark = Remark::error("undefined-rule", place, message, help);
+        match notation {
+            Notation::Cfg => {
+                let message = remark.message + ", so it matches nothing";
+                Remark { message, severity: Severity::Warning, ..remark }
+            }
+            _ => remark,
+        }
+    }
+
+    fn suggestion(&mut self, file: usize, name: &'i str) -> Option<&'i str> {
+        if self.suggestions.len() < MOST_SUGGESTIONS {
+            let core =
+                self.core.iter().filter(|_| self.files[file].draft.notation == Notation::Abnf);
+            let known = [&self.files[file]].into_iter().chain(core).chain(&self.files);
+            let known = known.flat_map(Scope::names).filter(|&known| known != WHITESPACE);
+            self.suggestions.entry((file, name)).or_insert_with(|| closest(name, known));
+        }
+        self.suggestions.get(&(file, name)).copied().flatten()
+    }
+}

@@ -1,0 +1,264 @@
+//! From the bytes of grammar files to a grammar.
+
+use std::{fmt, fs, io::Read, path::Path, sync::Arc};
+
+use rustc_hash::FxHashSet;
+
+use super::decode::decode;
+use super::draft::Draft;
+use super::link::{Linked, link};
+use super::scope::Scope;
+use super::{Notation, peg};
+use crate::engine::Grammar;
+use crate::error::{Error, ErrorKind, Limit};
+use crate::grammar::{Alphabet, Finding, Origin, Remark, RuleId, Rules, Severity, Source};
+use crate::options::Options;
+
+/// No setting lets a grammar file be longer, so its offsets fit in 32 bits.
+const LONGEST_FILE: usize = 256 << 20;
+/// A file may have this many bytes for each expression that the limit allows, or that the default
+/// limit does.
+const BYTES_PER_EXPRESSION: usize = 16;
+
+/// Loads a [`Grammar`] from one or more grammar files.
+///
+/// ```
+/// use memoparse::{Loader, Notation};
+///
+/// let numbers = Loader::new(Notation::Peg, "number <- [0-9]+");
+/// let grammar = Loader::new(Notation::Peg, "list <- pair (';' pair)*   pair <- number ',' number")
+///     .name("points.peg")
+///     .with(numbers)
+///     .start("pair")
+///     .load()?;
+/// assert!(grammar.matches("3,14")?);
+/// # Ok::<(), memoparse::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Loader {
+    /// The main file is the first.
+    files: Vec<File>,
+    start: Option<String>,
+    options: Options,
+}
+
+#[derive(Clone)]
+struct File {
+    name: Option<String>,
+    notation: Notation,
+    bytes: Vec<u8>,
+}
+
+/// A grammar as far as it could be put together, and all that is wrong with it.
+struct Assembly {
+    rules: Rules,
+    start: Option<RuleId>,
+    findings: Vec<Finding>,
+}
+
+impl Loader {
+    /// A grammar file's text, or its bytes: UTF-8 or UTF-16, with or without a byte order mark.
+    /// Any other bytes are read as Windows-1252, with a note in [`Grammar::warnings`].
+    pub fn new(notation: Notation, contents: impl AsRef<[u8]>) -> Self {
+        let file = File { name: None, notation, bytes: contents.as_ref().to_vec() };
+        Loader { files: vec![file], start: None, options: Options::new() }
+    }
+
+    /// Reads a file, whose extension says which [`Notation`] it is in.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let (path, mut bytes) = (path.as_ref(), Vec::new());
+        let name = path.display().to_string();
+        let unreadable = |error| {
+            Error::new(ErrorKind::Grammar, format!("cannot read the file: {error}")).in_file(&name)
+        };
+        fs::metadata(path).map_err(unreadable)?;
+        let notation = Notation::from_path(path)?;
+        let file = fs::File::open(path).map_err(unreadable)?;
+        file.take(LONGEST_FILE as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        let file = File { name: Some(name), notation, bytes };
+        Ok(Loader { files: vec![file], start: None, options: Options::new() })
+    }
+
+    /// The file's name in errors.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.files[0].name = Some(name.into());
+        self
+    }
+
+    /// The start rule, in place of the one that the file names or has first.
+    pub fn start(self, rule: impl Into<String>) -> Self {
+        Loader { start: Some(rule.into()), ..self }
+    }
+
+    /// Takes rules that are undefined, or given as prose, from `other`'s files, in any notation.
+    /// The earliest file that has a rule supplies it, and the names in that rule keep the meaning
+    /// that they have in its own file. `other`'s start rule and options are not used.
+    pub fn with(mut self, other: Loader) -> Self {
+        self.files.extend(other.files);
+        self
+    }
+
+    /// The limits on the grammar's size and repetitions, and the options that it then runs with.
+    pub fn options(self, options: Options) -> Self {
+        Loader { options, ..self }
+    }
+
+    /// The grammar, or its first error. [`Loader::lint`] gives them all.
+    pub fn load(&self) -> Result<Grammar, Error> {
+        let Assembly { mut rules, start, findings } =
+            self.assemble(false).map_err(|findings| refusal(&findings))?;
+        rules.warnings = findings;
+        match start.filter(|_| rules.warnings.iter().all(|it| it.severity() < Severity::Error)) {
+            Some(start) => Ok(Grammar::new(rules, start).with_options(self.options.clone())),
+            None => Err(refusal(&rules.warnings)),
+        }
+    }
+
+    /// All that is wrong or surprising in the grammar, whether or not it loads, in the order of
+    /// the file. A syntax error ends the search.
+    ///
+    /// ```
+    /// use memoparse::{Loader, Notation};
+    ///
+    /// let findings = Loader::new(Notation::Peg, "A <- B C").lint();
+    /// assert_eq!(findings[1].details().message(), "rule `C` is not defined");
+    /// ```
+    pub fn lint(&self) -> Vec<Finding> {
+        match self.assemble(true) {
+            Ok(Assembly { findings, .. }) | Err(findings) => findings,
+        }
+    }
+
+    /// A specification's grammar loads in spite of undefined names that its start rule cannot
+    /// reach. To a `strict` reading they are errors all the same.
+    fn assemble(&self, strict: bool) -> Result<Assembly, Vec<Finding>> {
+        let mut remarks = Vec::new();
+        let linked = self.link(&mut remarks);
+        let notation = self.files[0].notation;
+        let alphabet = if notation == Notation::Cfg { Alphabet::Words } else { Alphabet::Text };
+        let built =
+            linked.and_then(|Linked { definitions, start, leading, gaps, remarks: more }| {
+                remarks.extend(more);
+                let mut rules = Rules::unchecked(definitions, alphabet, &self.options)?;
+                (rules.leading, rules.gaps) = (leading, gaps);
+                rules.caseless_names = notation == Notation::Abnf;
+                Ok((rules, start))
+            });
+        let (mut rules, start) = built.map_err(|error| {
+            let code = if matches!(error.kind(), ErrorKind::Limit(_)) { "limit" } else { "syntax" };
+            [Remark::findings(remarks.clone()), vec![Finding::error(code, error)]].concat()
+        })?;
+
+        let reached = rules.reachable(start.clone().ok());
+        let mut gaps: Vec<_> = rules.gaps.iter().collect();
+        gaps.sort_by_key(|(rule, _)| !reached[*rule]);
+        let mut seen = FxHashSet::default();
+        for (rule, gap) in gaps.into_iter().filter(|(_, gap)| seen.insert(&gap.message)) {
+            match (reached[*rule], gap.code == "prose", strict || notation == Notation::Peg) {
+                (true, ..) | (false, false, true) => remarks.push(gap.clone()),
+                (false, true, false) => {}
+                _ => remarks.push(gap.clone().with_severity(Severity::Warning)),
+            }
+        }
+        rules.gaps.retain(|(_, gap)| gap.severity == Severity::Error);
+
+        let mut findings = Remark::findings(remarks);
+        let faults = rules.faults().into_iter();
+        findings.extend(faults.map(|fault| Finding::error("invalid-rule", fault)));
+        let start = start.map_err(|error| findings.push(Finding::error("undefined-rule", error)));
+        Finding::sort(&mut findings);
+        Ok(Assembly { rules, start: start.ok(), findings })
+    }
+
+    fn link(&self, remarks: &mut Vec<Remark>) -> Result<Linked, Error> {
+        let sources = self.files.iter().map(|file| file.source(&self.options, remarks));
+        let sources = sources.collect::<Result<Vec<_>, _>>()?;
+        let scopes = self.files.iter().zip(&sources);
+        let scopes = scopes.map(|(file, source)| read(source, file.notation, &self.options));
+        let scopes = scopes.collect::<Result<Vec<_>, _>>()?;
+        if scopes[0].names().all(|name| name == peg::WHITESPACE) {
+            remarks.extend(scopes[0].draft.remarks.iter().cloned());
+            let help = format!("a rule is written `name {} …`", self.files[0].notation.arrow());
+            let error = Error::new(ErrorKind::Grammar, "the grammar has no rules").with_help(help);
+            return Err(self.files[0].named(error));
+        }
+        Ok(link(scopes, None, self.start.as_deref()))
+    }
+}
+
+fn read<'i>(
+    source: &'i Arc<Source>,
+    notation: Notation,
+    limits: &Options,
+) -> Result<Scope<'i>, Error> {
+    let draft = match notation {
+        Notation::Peg => Draft::read(source, notation, (peg::file(), peg::explain), limits),
+        _ => Err(Error::new(ErrorKind::Grammar, "this notation cannot be read yet")),
+    };
+    draft.map(Scope::new)
+}
+
+/// The first error. A guessed encoding may be its cause, so that is noted.
+fn refusal(findings: &[Finding]) -> Error {
+    let mut errors = findings.iter().filter(|finding| finding.severity() == Severity::Error);
+    let mut error = errors.next().expect("a refusal has a cause").details().clone();
+    let guess = |it: &&Finding| it.code() == "encoding" && it.details().file() == error.file();
+    if let Some(guess) = findings.iter().find(guess) {
+        error = error.with_note(guess.details().message());
+    }
+    match errors.count() {
+        0 => error,
+        1 => error.with_note("lint lists this error and one more"),
+        more => error.with_note(format!("lint lists this error and {more} more")),
+    }
+}
+
+impl File {
+    fn named(&self, error: Error) -> Error {
+        self.name.iter().fold(error, Error::in_file)
+    }
+
+    fn source(&self, limits: &Options, remarks: &mut Vec<Remark>) -> Result<Arc<Source>, Error> {
+        let expressions = limits.max_grammar_size.max(Options::new().max_grammar_size);
+        let longest = expressions.saturating_mul(BYTES_PER_EXPRESSION).min(LONGEST_FILE);
+        if self.bytes.len() > longest {
+            let message = format!("the grammar file is longer than the limit of {longest} bytes");
+            return Err(self.named(Error::new(ErrorKind::Limit(Limit::GrammarSize), message)));
+        }
+        let decoded = decode(&self.bytes).map_err(|error| self.named(error))?;
+        let source = Arc::new(Source { name: self.name.clone(), text: decoded.text });
+        if let Some(at) = decoded.guessed_at {
+            let place = Origin::File(source.clone(), at as u32..at as u32);
+            let message = "the file is not UTF-8, so it was read as Windows-1252";
+            let note = Remark::error("encoding", place, message, "save it as UTF-8");
+            remarks.push(note.with_severity(Severity::Note));
+        }
+        Ok(source)
+    }
+}
+
+impl fmt::Debug for File {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut file = f.debug_struct("File");
+        file.field("name", &self.name).field("notation", &self.notation).finish_non_exhaustive()
+    }
+}
+
+impl Grammar {
+    /// Loads a grammar in the notation of `.peg` files. [`Loader`] reads the others.
+    ///
+    /// ```
+    /// let grammar = memoparse::Grammar::from_peg("Sum <- Sum '+' Num / Num   Num <- [0-9]+")?;
+    /// assert_eq!(grammar.tree("1+23")?.node_count(), 4);
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
+    pub fn from_peg(text: &str) -> Result<Grammar, Error> {
+        Loader::new(Notation::Peg, text).load()
+    }
+
+    /// What loading had to say: a guessed encoding, or an undefined name that does no harm yet.
+    pub fn warnings(&self) -> &[Finding] {
+        &self.rules().warnings
+    }
+}

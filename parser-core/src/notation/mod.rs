@@ -1,0 +1,77 @@
+//! Grammar files. Each notation is a grammar in our own combinators, whose actions fill a
+//! [`draft::Draft`]. Linking then turns the drafts of one or more files into rules.
+
+mod decode;
+mod draft;
+mod link;
+mod loader;
+mod peg;
+mod scope;
+mod whitespace;
+
+use std::path::Path;
+
+use crate::error::{Error, ErrorKind};
+pub use loader::Loader;
+
+/// How a grammar file is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// `.peg`: Ford's parsing expression grammars, with `::=` for unordered rules.
+    Peg,
+    /// `.ebnf`: the W3C's notation, from XML 1.0.
+    Ebnf,
+    /// `.abnf`: RFC 5234 and RFC 7405.
+    Abnf,
+    /// `.cfg`: NLTK's context-free grammars of words.
+    Cfg,
+}
+
+impl Notation {
+    const ALL: [Notation; 4] = [Notation::Peg, Notation::Ebnf, Notation::Abnf, Notation::Cfg];
+
+    /// The notation that the path's extension names, in any case.
+    ///
+    /// ```
+    /// use memoparse::Notation;
+    ///
+    /// assert_eq!(Notation::from_path("rfc3986.ABNF"), Ok(Notation::Abnf));
+    /// assert!(Notation::from_path("rfc3986.txt").is_err());
+    /// ```
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Notation, Error> {
+        let path = path.as_ref();
+        let extension = path.extension().unwrap_or_default();
+        let named = |notation: &Notation| extension.eq_ignore_ascii_case(notation.extension());
+        Notation::ALL.into_iter().find(named).ok_or_else(|| {
+            let message = match extension.display().to_string().as_str() {
+                "" => "the file has no extension to say which notation it is in".into(),
+                unknown => format!("`.{unknown}` is not the extension of a known notation"),
+            };
+            Error::new(ErrorKind::Grammar, message).in_file(path.display().to_string()).with_help(
+                "name it `.peg` for `A <- b / c`, `.ebnf` for `A ::= b | c`, \
+                 `.abnf` for `a = b / c`, or `.cfg` for `A -> B | 'c'`",
+            )
+        })
+    }
+
+    /// Its files' extension, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Notation::Peg => "peg",
+            Notation::Ebnf => "ebnf",
+            Notation::Abnf => "abnf",
+            Notation::Cfg => "cfg",
+        }
+    }
+
+    /// What stands between a rule's name and its body.
+    fn arrow(self) -> &'static str {
+        match self {
+            Notation::Peg => "<-",
+            Notation::Ebnf => "::=",
+            Notation::Abnf => "=",
+            Notation::Cfg => "->",
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! `.peg` files: Ford's notation, and what public grammars commonly add.
+
+use super::draft::{Draft, Production, Span, Symbol, Syntax, Word};
+use super::draft::{blank, count, difference, hex_digit, joined, leaf, rest_of_line};
+use super::draft::{enclosed, spanning, suffixed, text_literal, word};
+use crate::grammar::{Class, Expr, Kind, Remark};
+use crate::prelude::*;
+
+/// The name of the rule that `%whitespace` defines.
+pub(super) const WHITESPACE: &str = "%whitespace";
+
+#[rule]
+pub(super) fn file<'i>() -> Syntax<'i> {
+    let item = alt((start(), definition(), unknown_directive())).context("a rule");
+    (skip(spacing()), repeat(0.., (item, opt(token(';'))))).void()
+}
+
+#[rule]
+fn spacing<'i>() -> Syntax<'i> {
+    repeat(1.., alt((blank(), '\n'.void(), ('#', rest_of_line()).void()))).void()
+}
+
+fn token<'i, P: Parser<'i, str, Draft<'i>>>(
+    parser: P,
+) -> impl Parser<'i, str, Draft<'i>, Output = P::Output> {
+    terminated(parser, skip(spacing()))
+}
+
+#[rule(name = "a name")]
+fn name<'i>() -> Syntax<'i, Word<'i>> {
+    let more = || repeat(0.., name_character());
+    word((
+        one_of((unicode("XID_Start"), '_')),
+        more(),
+        repeat(0.., ('-', name_character(), more())),
+    ))
+}
+
+#[rule(name = "a letter")]
+fn name_character<'i>() -> Syntax<'i> {
+    one_of(unicode("XID_Continue")).void()
+}
+
+/// Gives whether the rule is unordered.
+#[rule(name = "`<-`")]
+fn arrow<'i>() -> Syntax<'i, bool> {
+    token(alt(("<-".value(false), '←'.value(false), "::=".value(true))))
+}
+
+#[rule(name = "a rule")]
+fn start<'i>() -> Syntax<'i> {
+    preceded(token(("%start", not(name_character()))), token(name()))
+        .map_with_state(|name, draft: &mut Draft<'i>| draft.set_start(name))
+}
+
+#[rule(name = "a rule")]
+fn definition<'i>() -> Syntax<'i> {
+    let head = alt((name(), word((WHITESPACE, not(name_character())))));
+    (token(head), arrow(), choice()).map_with_state(|(name, unordered, body), draft| {
+        define(draft, Production { name, body, unordered, extends: false });
+    })
+}
+
+fn define<'i>(draft: &mut Draft<'i>, mut rule: Production<'i>) {
+    let (name, separators) = (rule.name.0, std::mem::take(&mut draft.separators));
+    let (wrong, kind, help) = match rule.unordered {
+        true => ('/', "unordered (`::=`)", "write `|`, or `<-` to let the first match win"),
+        false => ('|', "ordered (`<-`)", "write `/`, or `::=` to let every alternative count"),
+    };
+    if let Some((_, span)) = separators.iter().find(|(mark, _)| *mark == wrong) {
+        draft.refuse(span, format!("rule `{name}` is {kind}, but has a `{wrong}`"), help);
+    }
+    if name == WHITESPACE && std::mem::take(&mut rule.unordered) {
+        draft.refuse(&rule.name.1, "skipped text is always ordered", "write `%whitespace <- …`");
+    }
+    draft.productions.push(rule);
+}
+
+#[rule(name = "a rule")]
+fn unknown_directive<'i>() -> Syntax<'i> {
+    let known = (alt(("%start", WHITESPACE, "%rust")), not(name_character()));
+    let rest = alt(((skip(spacing()), arrow(), choice()).void(), token(rest_of_line())));
+    delimited(not(known), word(('%', name())), rest).map_with_state(
+        |(name, span), draft: &mut Draft| {
+            draft.separators.clear();
+            let help = match name {
+                "%word" => "end each keyword at a word's boundary, as in `< 'if' ![a-z] >`",
+                _ => "the directives are `%start Name` and `%whitespace <- …`",
+            };
+            draft.refuse(&span, format!("unknown directive `{name}`"), help);
+        },
+    )
+}
+
+#[rule(name = "an expression")]
+fn choice<'i>() -> Syntax<'i, Expr> {
+    let separator = one_of("/|").context("'/'").with_span();
+    let separator = separator.map_with_state(|mark, draft: &mut Draft| draft.separators.push(mark));
+    let item = (prefixed(), repeat(0.., preceded(token('-'), prefixed())));
+    let sequence = joined(Kind::Seq, repeat(0.., item.with_span().map(difference)));
+    joined(Kind::Alt, separated(1.., sequence, token(separator)))
+}
+
+#[rule(name = "an expression")]
+fn prefixed<'i>() -> Syntax<'i, Expr> {
+    let lookahead = (token(one_of("&!")), prefixed()).with_span().map(|((mark, body), span)| {
+        spanning(if mark == '&' { Kind::And } else { Kind::Not }(Box::new(body)), span)
+    });
+    let recovery = (repeated(), opt(preceded(token('^'), prefixed()))).with_span();
+    let recovery = recovery.map(|((body, skip), span)| match skip {
+        Some(skip) => spanning(Kind::Recover { body: Box::new(body), skip: Box::new(skip) }, span),
+        None => body,
+    });
+    alt((lookahead, recovery))
+}
+
+#[derive(Clone, Copy)]
+enum Suffix {
+    Mark(char),
+    Counts(u32, Option<u32>),
+}
+
+#[rule(name = "an expression")]
+fn repeated<'i>() -> Syntax<'i, Expr> {
+    let counts = alt((
+        (opt(token(count())), token(','), opt(token(count())))
+            .map(|(min, _, max)| Suffix::Counts(min.unwrap_or(0), max)),
+        token(count()).map(|count| Suffix::Counts(count, Some(count))),
+    ));
+    let suffix = alt((one_of("?*+").map(Suffix::Mark), delimited(token('{'), counts, '}')));
+    let suffixes = repeat(0..=3, token(suffix.context("a suffix").with_span()));
+    (primary().with_span(), suffixes).map(|((body, whole), suffixes)| {
+        suffixes.into_iter().fold(body, |body, (suffix, span)| {
+            let kind = match suffix {
+                Suffix::Mark(mark) => suffixed(body, mark),
+                Suffix::Counts(min, max) => body.repeat(min, max).kind,
+            };
+            spanning(kind, whole.start..span.end)
+        })
+    })
+}
+
+#[rule(name = "an expression")]
+fn primary<'i>() -> Syntax<'i, Expr> {
+    let call = terminated(name(), not((skip(spacing()), arrow())))
+        .map_with_state(|(name, _), draft: &mut Draft<'i>| draft.call(Symbol::Name(name)));
+    let rust = preceded(token("%rust"), enclosed('"', '"'))
+        .map_with_state(|words, draft: &mut Draft<'i>| draft.call(Symbol::Prose(words)));
+    let dot = '.'.map(|_| Kind::Class(Class::any()));
+    let lexeme = delimited(token(('<', not('-'))), choice(), '>').with_span();
+    token(alt((
+        leaf(alt((call, string(), class(), dot, property().map(Kind::Class), rust))),
+        delimited(token('('), choice(), ')'),
+        lexeme.map(|(body, span)| spanning(Kind::Token(Box::new(body)), span)),
+    )))
+}
+
+fn any_case<'i>() -> impl Parser<'i, str, Draft<'i>, Output = bool> {
+    opt((peek('i'), 'i', not(name_character()))).map(|flag| flag.is_some())
+}
+
+#[rule(name = "a literal")]
+fn string<'i>() -> Syntax<'i, Kind> {
+    let quoted = |quote: char| {
+        let character = preceded(not(quote), character()).with_span();
+        let character = character.map_with_state(|(code, span), draft: &mut Draft| {
+            char::from_u32(code).unwrap_or_else(|| {
+                let help = r"write the whole character's number, as in `\u{1F600}`";
+                draft.refuse(&span, "a surrogate is not a character", help);
+                char::REPLACEMENT_CHARACTER
+            })
+        });
+        delimited(quote, repeat(0.., character).collect::<String>(), quote)
+    };
+    (alt((quoted('\''), quoted('"'))), any_case()).map(|(text, any_case)| match any_case {
+        true => Kind::Caseless(text.into()),
+        false => text_literal(&text),
+    })
+}
+
+#[rule(name = "a class")]
+fn class<'i>() -> Syntax<'i, Kind> {
+    let member = || preceded(not(alt((']'.void(), (r"\", one_of("pP")).void()))), character());
+    let range = (member(), opt(preceded('-', member()))).with_span();
+    let range = range.map_with_state(|((low, high), span), draft: &mut Draft| {
+        vec![draft.range(low, high.unwrap_or(low), &span)]
+    });
+    let members = repeat(0.., alt((property().map(|class| class.ranges().to_vec()), range)));
+    // `[^]` is the caret, as it is for Ford.
+    ('[', opt(('^', not(']'))), members, ']', any_case()).map(|(_, caret, members, _, any_case)| {
+        let class = Class::new(members.into_iter().flatten());
+        let class = if any_case { class.caseless() } else { class };
+        Kind::Class(if caret.is_some() { class.complement() } else { class })
+    })
+}
+
+#[rule(name = "a class")]
+fn property<'i>() -> Syntax<'i, Class> {
+    let letter = alt((r"\p".value(false), r"\P".value(true)));
+    let name = alt((enclosed('{', '}'), one_of('A'..='Z').text())).context("'{'");
+    (letter, name).with_span().map_with_state(|((negated, name), span), draft: &mut Draft| {
+        let class = Class::unicode(name).unwrap_or_else(|| {
+            let help = r"name a general category, a script or a binary property, as in `\p{Lu}`, `\p{Greek}` or `\p{XID_Start}`";
+            draft.refuse(&span, format!("unknown Unicode class `{name}`"), help);
+            Class::single(char::REPLACEMENT_CHARACTER.into())
+        });
+        if negated { class.complement() } else { class }
+    })
+}
+
+#[rule(name = "a character")]
+fn character<'i>() -> Syntax<'i, u32> {
+    let octal = || one_of('0'..='7');
+    let octal = alt((word((one_of('0'..='3'), octal(), octal())), word(repeat(1..=2, octal()))));
+    let hex = |count: usize| word(repeat(count, hex_digit()));
+    let hex = alt((
+        preceded('x', hex(2)),
+        delimited(alt(("u{", "x{")), word(repeat(1.., hex_digit())), '}'),
+        preceded('u', hex(4)),
+        preceded('U', hex(8)),
+    ));
+    let number = alt((octal.map(|digits| (digits, 8)), hex.map(|digits| (digits, 16))))
+        .map_with_state(|(digits, radix), draft: &mut Draft| draft.code_point(digits, radix));
+    let letter = preceded('\\', any()).with_span().map_with_state(escaped);
+    alt((
+        none_of("\\\r").map(u32::from),
+        "\r\n".value(10),
+        '\r'.value(13),
+        preceded('\\', number),
+        letter,
+    ))
+}
+
+fn escaped((letter, span): (char, Span), draft: &mut Draft) -> u32 {
+    if let Some(at) = "abtnvfr".find(letter) {
+        return 7 + at as u32;
+    }
+    let help = match letter {
+        'e' => return 0x1B,
+        _ if letter.is_ascii_punctuation() || letter == ' ' => return letter.into(),
+        'd' => "write `[0-9]` for a digit",
+        's' => r"write `[ \t\r\n]` or `\p{White_Space}` for whitespace",
+        'w' => r"write `[a-zA-Z0-9_]` or `\p{XID_Continue}` for a word's character",
+        'x' | 'u' | 'U' => r"write a character's number as `\x41` or `\u{1F600}`",
+        'p' | 'P' => r"write a Unicode class outside quotes, as in `\p{Lu}`",
+        _ => r"write `\\` for a backslash",
+    };
+    draft.refuse(&span, format!(r"unknown escape `\{letter}`"), help);
+    letter.into()
+}
+
+/// The first literal or class that does not end on its line.
+#[rule]
+fn runaway<'i>() -> Syntax<'i, Word<'i>> {
+    let closed = |open: char, close: char| {
+        let inside = alt((('\\', none_of('\n')).void(), none_of((close, "\\\n")).void()));
+        (open, repeat(0.., inside), close).void()
+    };
+    let comment = ('#', rest_of_line()).void();
+    let other = none_of("'\"[").void();
+    let lexeme = alt((closed('\'', '\''), closed('"', '"'), closed('[', ']'), comment, other));
+    delimited(repeat(0.., lexeme), word(any()), repeat(0.., any()))
+}
+
+/// Says what a syntax error at `at` most likely comes from.
+pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark) {
+    let text = draft.source.text.as_str();
+    let (before, rest) = text.split_at(at);
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let help = if line.contains("//") || line.contains("/*") || rest.starts_with("--") {
+        "a comment starts with `#`"
+    } else if let Ok((mark, span)) = runaway().parse_with_state(text, draft)
+        && span.start < at
+    {
+        let (what, close) = if mark == "[" { ("class", "]") } else { ("literal", mark) };
+        remark.message = format!("this {what} is not closed on its line");
+        remark.place = draft.place(&span);
+        remark.help = format!(r"end it with `{close}`; inside it, write `\{close}` and `\\`");
+        return;
+    } else if line.trim_end().ends_with('{') {
+        "braces hold counts, as in `e{2,4}`; a grammar file has no actions"
+    } else if line.ends_with(":]") {
+        r"write a range or a Unicode class, as in `[a-z]` or `\p{Alphabetic}`"
+    } else {
+        match rest.chars().next() {
+            Some('~') => "to leave a rule out of the tree, start its name with `_`",
+            Some(':') if !rest.starts_with("::") => "parts have no labels: give the part a rule",
+            Some(')' | '>' | ']' | '}') => "remove it, or open it earlier",
+            Some('*' | '+' | '?') => "a suffix follows what it repeats, as in `'a'*`",
+            _ => return,
+        }
+    };
+    remark.help = help.into();
+}

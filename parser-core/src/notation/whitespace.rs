@@ -1,0 +1,30 @@
+//! `%whitespace`: skipping after each literal and each token.
+
+use crate::grammar::{Expr, Kind, RuleId};
+
+pub(super) fn skipping(whitespace: RuleId) -> Expr {
+    Kind::Skip(Box::new(Kind::Call(whitespace).into())).into()
+}
+
+/// Tokens are left as they are, since nothing is skipped inside one.
+pub(super) fn skip_after_tokens(body: &mut Expr, whitespace: RuleId) {
+    let is_token =
+        |expr: &Expr| matches!(expr.kind, Kind::Literal(_) | Kind::Caseless(_) | Kind::Token(_));
+    let mut pending = vec![body];
+    while let Some(expr) = pending.pop() {
+        if is_token(expr) {
+            let token = std::mem::replace(&mut expr.kind, Kind::Seq(Vec::new()));
+            let token = Expr { kind: token, span: expr.span.clone() };
+            expr.kind = Kind::Seq(vec![token, skipping(whitespace)]);
+        } else if let Kind::Seq(parts) = &mut expr.kind {
+            let followed = |part: Expr| {
+                let skip = is_token(&part).then(|| skipping(whitespace));
+                [part].into_iter().chain(skip)
+            };
+            *parts = std::mem::take(parts).into_iter().flat_map(followed).collect();
+            pending.extend(expr.children_mut().filter(|part| !is_token(part)));
+        } else {
+            pending.extend(expr.children_mut());
+        }
+    }
+}
