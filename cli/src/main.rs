@@ -1,3 +1,36 @@
-//! The `memoparse` command.
+//! The `memoparse` command: arguments, files and printing. All parsing is the library's.
 
-fn main() {}
+mod arguments;
+mod batch;
+mod bench;
+mod cache;
+mod commands;
+mod input;
+mod language;
+mod report;
+mod size;
+mod table;
+
+use std::{io, process::ExitCode};
+
+use clap::Parser;
+
+use arguments::Arguments;
+use report::{Abort, Console, Diagnostic, Sink};
+
+fn main() -> ExitCode {
+    let Arguments { command, errors, color } = Arguments::parse();
+    let mut console = Console::new(errors, color);
+    let written = match commands::run(&command, &mut console) {
+        Ok(()) => Ok(()),
+        Err(Abort::Refused(diagnostic)) => console.report(*diagnostic),
+        Err(Abort::Output(error)) => Err(error),
+    };
+    // A closed pipe only means that the reader has seen enough.
+    if let Err(error) = written.and(console.finish())
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
+        let _ = console.report(Diagnostic::io("<stdout>", "write the output", &error));
+    }
+    ExitCode::from(console.status as u8)
+}

@@ -1,0 +1,158 @@
+//! Takes each input of `parse`, `check` or `count` from its source to its result.
+
+mod edits;
+mod parallel;
+mod run;
+
+use std::{fmt::Debug, io, num::NonZeroUsize};
+
+use crate::arguments::{Batch, Form};
+use crate::cache::Cache;
+use crate::input::{Decoded, Input, Source};
+use crate::language::Language;
+use crate::report::{Abort, Console, Diagnostic, Entry, Figures, Sink, Transcript};
+pub use run::Run;
+
+/// What a command does with one input. Its `Debug` form is part of the cache's key.
+pub trait Task: Debug + Sync {
+    /// Whether its results are short, so that they can wait for their turn.
+    const IS_BRIEF: bool;
+
+    fn perform(&self, run: &mut Run) -> io::Result<()>;
+
+    /// Prints the result of an input that does not match.
+    fn mismatch(&self, _line: Option<usize>, _sink: &mut dyn Sink) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// What stands above the result of each of several files.
+    fn heading(&self, _name: &str) -> Option<String> {
+        None
+    }
+}
+
+struct Job<'a, T> {
+    task: &'a T,
+    language: &'a Language,
+    batch: &'a Batch,
+    cache: Option<&'a Cache>,
+}
+
+pub fn run<T: Task>(
+    task: &T,
+    language: &Language,
+    batch: &Batch,
+    console: &mut Console,
+) -> Result<(), Abort> {
+    let sources = Source::all(&batch.files, &batch.reading)?;
+    let cache = open_cache(task, language, batch)?;
+    let job = Job { task, language, batch, cache: cache.as_ref() };
+    console.stats = batch.stats.unwrap_or(Form::Text);
+    if batch.stats.is_some() {
+        // The program is compiled on first use, which is no part of any parse.
+        let _ = language.grammar.matches("");
+        let _ = language.grammar.tree("");
+    }
+    if !sources.iter().any(|source| source.is_typed()) {
+        console.expect_inputs(sources.len());
+    }
+    let written = job.all(&sources, console);
+    let trouble = cache.and_then(Cache::close);
+    written.and(console.finish())?;
+    Ok(trouble.into_iter().try_for_each(|warning| console.report(warning))?)
+}
+
+fn open_cache(
+    task: &impl Task,
+    language: &Language,
+    batch: &Batch,
+) -> Result<Option<Cache>, Abort> {
+    let (Some(directory), Some(_)) = (&batch.cache, language.bundled) else { return Ok(None) };
+    let context = (
+        language.grammar.start_rule(),
+        language.bundled.map(|bundled| bundled.name()),
+        task,
+        (batch.reading.encoding, batch.lines, &batch.edit, &batch.engine),
+    );
+    Ok(Some(Cache::open(directory, batch.cache_size, &format!("{context:?}"))?))
+}
+
+impl<T: Task> Job<'_, T> {
+    fn all(&self, sources: &[Source], console: &mut Console) -> io::Result<()> {
+        let workers = match T::IS_BRIEF && sources.len() > 1 {
+            true => self.batch.jobs.or_else(|| std::thread::available_parallelism().ok()),
+            false => None,
+        };
+        if let Some(workers @ 2..) = workers.map(NonZeroUsize::get) {
+            let work = |source: &Source| {
+                let mut transcript = Transcript::default();
+                self.source(*source, &mut transcript).map(|()| transcript)
+            };
+            return parallel::in_order(sources, workers, work, |source, transcript| {
+                console.begin(&source.name());
+                transcript?.replay(console)
+            });
+        }
+        for source in sources {
+            console.begin(&source.name());
+            if let Some(heading) = self.task.heading(&source.name()).filter(|_| sources.len() > 1) {
+                console.print(&heading)?;
+            }
+            self.source(*source, console)?;
+        }
+        Ok(())
+    }
+
+    fn source(&self, source: Source, sink: &mut dyn Sink) -> io::Result<()> {
+        let bytes = match source.read(self.batch.engine.max_input) {
+            Ok(bytes) => bytes,
+            Err(diagnostic) => return sink.report(diagnostic),
+        };
+        let Some(cache) = self.cache else { return self.content(&bytes, sink) };
+        let key = cache.key(&bytes);
+        let Some(transcript) = cache.get(key) else {
+            return cache.record(key, sink, |sink| self.content(&bytes, sink));
+        };
+        if self.batch.stats.is_some() {
+            let figures = Figures { bytes: bytes.len(), cached: true, ..Figures::default() };
+            sink.put(Entry::Figures(Box::new(figures)))?;
+        }
+        transcript.replay(sink)
+    }
+
+    fn content(&self, bytes: &[u8], sink: &mut dyn Sink) -> io::Result<()> {
+        let decoded = Decoded::new(bytes, self.batch.reading.encoding);
+        if !self.batch.lines {
+            return match decoded.whole() {
+                Ok(input) => self.input(input, sink),
+                Err(fault) => self.undecodable(fault, None, sink),
+            };
+        }
+        decoded.lines().try_for_each(|(share, input, fault)| {
+            sink.put(Entry::Progress(share))?;
+            match fault {
+                None => self.input(input, sink),
+                Some(fault) => self.undecodable(input.locate(fault), input.line, sink),
+            }
+        })
+    }
+
+    fn undecodable(
+        &self,
+        fault: memoparse::Error,
+        line: Option<usize>,
+        sink: &mut dyn Sink,
+    ) -> io::Result<()> {
+        sink.report(Diagnostic::error(fault))?;
+        self.task.mismatch(line, sink)
+    }
+
+    fn input(&self, input: Input, sink: &mut dyn Sink) -> io::Result<()> {
+        let mut run =
+            Run { language: self.language, input, sink, wants_stats: self.batch.stats.is_some() };
+        match &self.batch.edit[..] {
+            [] => self.task.perform(&mut run),
+            edits => edits::perform(self.task, edits, &mut run),
+        }
+    }
+}

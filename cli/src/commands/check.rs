@@ -1,0 +1,35 @@
+//! `check`: a verdict on each input.
+
+use std::io;
+
+use crate::batch::{Run, Task};
+use crate::report::{Entry, Sink};
+
+#[derive(Debug)]
+pub struct Checking {
+    pub recover: bool,
+    pub quiet: bool,
+}
+
+impl Task for Checking {
+    const IS_BRIEF: bool = true;
+
+    fn perform(&self, run: &mut Run) -> io::Result<()> {
+        let (language, text) = (run.language, run.input.text);
+        let errors = run.measure(|| language.errors(text, self.recover))?;
+        match errors.unwrap_or_else(|error| vec![error]) {
+            errors if errors.is_empty() => self.verdict(run.input.line, true, run.sink),
+            errors => run.refuse(self, errors),
+        }
+    }
+
+    fn mismatch(&self, line: Option<usize>, sink: &mut dyn Sink) -> io::Result<()> {
+        self.verdict(line, false, sink)
+    }
+}
+
+impl Checking {
+    fn verdict(&self, line: Option<usize>, matched: bool, sink: &mut dyn Sink) -> io::Result<()> {
+        if self.quiet { Ok(()) } else { sink.put(Entry::Verdict { line, matched }) }
+    }
+}

@@ -1,0 +1,21 @@
+//! `lint`: what is wrong or surprising in a grammar.
+
+use crate::arguments::Lint;
+use crate::language::Found;
+use crate::report::{Abort, Console, Diagnostic, Status};
+
+pub fn run(arguments: &Lint, console: &mut Console) -> Result<(), Abort> {
+    let findings = match Found::new(&arguments.grammar, arguments.limits.options())? {
+        Found::Bundled(_) => Vec::new(),
+        Found::Files(loader) => loader.lint(),
+    };
+    for finding in &findings {
+        let mut diagnostic = Diagnostic::finding(finding);
+        // Here the grammar is the input, so its errors are a verdict.
+        if diagnostic.status == Status::Unusable {
+            diagnostic.status = Status::Mismatch;
+        }
+        console.print_finding(&diagnostic)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,72 @@
+//! What `--stats` says about one parse.
+
+use std::time::Duration;
+
+use memoparse::inspect::ParseStats;
+use serde::Serialize;
+
+use super::{json_line, printable};
+use crate::table::{grouped, short_time};
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Figures {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<usize>,
+    /// How many edits came before this parse.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edit: Option<usize>,
+    pub bytes: usize,
+    pub calls: u64,
+    pub hits: u64,
+    pub misses: u64,
+    pub entries: u64,
+    pub evictions: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    pub seconds: f64,
+    /// `--cache` gave the result, so nothing was parsed.
+    pub cached: bool,
+}
+
+#[derive(Serialize)]
+struct Named<'a> {
+    file: &'a str,
+    #[serde(flatten)]
+    figures: &'a Figures,
+}
+
+impl Figures {
+    pub fn new(bytes: usize, time: Duration, counts: memoparse::memo::Stats) -> Self {
+        let memoparse::memo::Stats { calls, hits, misses, entries, evictions, .. } = counts;
+        let seconds = time.as_secs_f64();
+        Figures { bytes, calls, hits, misses, entries, evictions, seconds, ..Figures::default() }
+    }
+
+    pub fn of_parse(bytes: usize, time: Duration, stats: &ParseStats) -> Self {
+        Figures { steps: Some(stats.steps), ..Figures::new(bytes, time, stats.total) }
+    }
+
+    pub fn to_json(&self, file: &str) -> String {
+        json_line(&Named { file, figures: self })
+    }
+
+    pub fn to_text(&self, file: &str) -> String {
+        let line = self.line.map_or(String::new(), |line| format!(":{line}"));
+        let edit = self.edit.map_or(String::new(), |edit| format!(" after edit {edit}"));
+        let head = format!("{}{line}{edit}: {} bytes", printable(file), grouped(self.bytes as u64));
+        if self.cached {
+            return format!("{head}, from the cache");
+        }
+        let counts = [
+            (Some(self.calls), "calls"),
+            (Some(self.hits), "hits"),
+            (Some(self.entries), "entries"),
+            (Some(self.evictions).filter(|&evictions| evictions > 0), "evictions"),
+            (self.steps, "steps"),
+        ];
+        let counts: String = (counts.into_iter())
+            .filter_map(|(count, name)| Some(format!(", {} {name}", grouped(count?))))
+            .collect();
+        format!("{head} in {}{counts}", short_time(Duration::from_secs_f64(self.seconds)))
+    }
+}
