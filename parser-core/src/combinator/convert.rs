@@ -58,6 +58,24 @@ where [F: Fn(P::Output, &mut S) -> Result<O, E>] {
     acts { true }
 });
 
+pub(super) struct Validate<P, F>(pub P, pub F);
+
+parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, &mut Vec<Invalid>) -> O, O] Validate<P, F> => O {
+    describe(self, describer) {
+        self.0.describe(describer).capture(Capture::Span).capture(Capture::Action)
+    }
+    read(reader) {
+        let (span, value) = (reader.span(), self.0.read(reader)?);
+        let mut errors = Vec::new();
+        let value = (self.1)(value, &mut errors);
+        if !errors.is_empty() {
+            reader.complain(errors, span)?;
+        }
+        Ok(value)
+    }
+    acts { true }
+});
+
 pub(super) struct Value<P, O>(pub P, pub O);
 
 parser!(impl[P: Parser<'i, I, S>, O: Clone] Value<P, O> => O {

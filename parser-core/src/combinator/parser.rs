@@ -2,10 +2,10 @@
 
 use std::{marker::PhantomData, ops::Range};
 
-use super::convert::{Labelled, Map, Recover, Spanned, TextOf, TryMap, Value, Verify};
+use super::convert::{Labelled, Map, Recover, Spanned, TextOf, TryMap, Validate, Value, Verify};
 use super::{Describer, Read, Reader};
 use crate::engine::{Extent, Grammar, Recovered};
-use crate::error::{Error, Invalid, Reporter};
+use crate::error::{Error, Invalid, Reporter, Stop};
 use crate::grammar::{Capture, Expr};
 use crate::input::{Input, Text};
 use crate::options::Options;
@@ -103,6 +103,26 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
         action: impl Fn(Self::Output, &mut S) -> Result<O, E>,
     ) -> impl Parser<'i, I, S, Output = O> {
         TryMap(self, action)
+    }
+
+    /// Converts the value, and may add errors to the list that it is handed. An ordinary parse ends
+    /// at the first, as with [`Parser::try_map`]. A recovering parse reports them all, and goes on.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let byte = repeat(1.., one_of('0'..='9')).text().validate(|digits: &str, errors| {
+    ///     digits.parse::<u8>().map_err(|error| errors.push(error.into())).unwrap_or(0)
+    /// });
+    /// let recovered = separated(4, byte, '.').compile()?.recover("300.1.400.2")?;
+    /// assert_eq!((recovered.output, recovered.errors.len()), (Some(vec![0, 1, 0, 2]), 2));
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
+    #[inline(always)]
+    fn validate<O>(
+        self,
+        action: impl Fn(Self::Output, &mut Vec<Invalid>) -> O,
+    ) -> impl Parser<'i, I, S, Output = O> {
+        Validate(self, action)
     }
 
     /// Gives a clone of `value` for each match.
@@ -298,7 +318,7 @@ impl<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S> Compiled<P, I, S> {
     }
 
     /// Parses on past errors, where the grammar says how with [`Parser::recover`]. There is no
-    /// value if the start rule failed all the same, or if an action refused the input.
+    /// value if the start rule failed all the same, or if a [`Parser::try_map`] refused the input.
     pub fn recover(&self, input: &'i I) -> Result<Recovered<Option<P::Output>>, Error>
     where
         (): NoState<S>,
@@ -319,16 +339,24 @@ impl<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S> Compiled<P, I, S> {
         let options = self.grammar.options();
         let mut reader = Reader::new(&matched.tape, input, encoded.indices(), state, options);
         reader.recovering = matched.recovering;
-        let value = reader.finish(|reader| self.parser.read(reader));
-        let output = value.map_err(|stop| Reporter::new(input, &encoded).error(stop));
-        match output {
-            Err(error) if error.kind() != crate::ErrorKind::Invalid => Err(error),
-            output => {
-                let output = output.map_err(|error| errors.push(error)).ok();
-                errors.sort_by_key(|error| error.span().map(|span| span.start));
-                Ok(Recovered { output, errors })
+        let (value, mut refusals) = reader.finish_leniently(|reader| self.parser.read(reader));
+        let output = match value {
+            Ok(value) => Some(value),
+            Err(stop @ Stop::Invalid { .. }) => {
+                refusals.push(stop);
+                None
             }
-        }
+            Err(stop) => return Err(self.grammar.refusal(input, &encoded, stop)),
+        };
+        // In the order of the input, all their lines are found in one pass.
+        refusals.sort_by_key(|stop| match stop {
+            Stop::Invalid { span, .. } => span.start,
+            _ => 0,
+        });
+        let mut reporter = Reporter::new(input, &encoded);
+        errors.extend(refusals.into_iter().map(|stop| reporter.error(stop)));
+        errors.sort_by_key(|error| error.span().map(|span| span.start));
+        Ok(Recovered { output, errors })
     }
 }
 

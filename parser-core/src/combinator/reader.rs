@@ -32,6 +32,8 @@ pub struct Reader<'r, 'i, I: ?Sized, S> {
     /// The stack must be looked at before it passes this address.
     floor: usize,
     stop: Option<Stop>,
+    /// What `validate` has refused, in a parse that goes on past errors.
+    complaints: Option<Vec<Stop>>,
 }
 
 #[inline(always)]
@@ -60,11 +62,23 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
             spine: (u32::MAX, 0),
             floor: stack_address().saturating_sub(ASSUMED_STACK),
             stop: None,
+            complaints: None,
         }
     }
 
     pub(crate) fn finish<T>(mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Result<T, Stop> {
         read(&mut self).map_err(|Halted| self.stop.expect("a halt has a cause"))
+    }
+
+    /// Like `finish`, but also gives the errors that reading could go on from.
+    pub(super) fn finish_leniently<T>(
+        mut self,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> (Result<T, Stop>, Vec<Stop>) {
+        self.complaints = Some(Vec::new());
+        let value = read(&mut self);
+        let complaints = self.complaints.take().unwrap_or_default();
+        (self.finish(|_| value), complaints)
     }
 
     #[inline(always)]
@@ -93,6 +107,15 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
         let span = invalid.span.unwrap_or(matched);
         self.stop = Some(Stop::Invalid { span, message: invalid.message });
         Halted
+    }
+
+    #[cold]
+    pub(super) fn complain(&mut self, errors: Vec<Invalid>, matched: Range<usize>) -> Read<()> {
+        for invalid in errors {
+            let halted = self.refuse(invalid, matched.clone());
+            self.complaints.as_mut().ok_or(halted)?.extend(self.stop.take());
+        }
+        Ok(())
     }
 
     /// Reads one level further down.
