@@ -15,9 +15,11 @@ pub mod arith;
 pub mod backtrack;
 pub mod english;
 pub mod json;
+pub mod lua;
 mod map;
 mod registry;
 mod stack;
+pub mod toml;
 
 pub use map::Map;
 pub use registry::Bundled;

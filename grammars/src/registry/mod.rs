@@ -2,10 +2,12 @@
 
 mod english_json;
 mod json_text;
+mod lua_json;
+mod toml_json;
 
 use memoparse::{Compiled, Error, Grammar, Options, Parser, Rule};
 
-use crate::{arith, backtrack, english, json};
+use crate::{arith, backtrack, english, json, lua, toml};
 use json_text::JsonText;
 
 /// A bundled grammar, for a program that picks one by its name.
@@ -38,6 +40,34 @@ static ALL: &[Bundled] = &[
         validate: None,
         write: |text, options, out| {
             with(json::json(), options)?.parse(text).map(|value| out.json(value))
+        },
+    },
+    Bundled {
+        name: "toml",
+        description: "TOML 1.0.0",
+        grammar: || toml::toml().grammar(),
+        validate: Some(|text, options, all| {
+            let parser = with(toml::toml(), options)?;
+            let (table, errors) = match all {
+                true => parser.recover(text).map(|it| (it.output, it.errors))?,
+                false => (Some(parser.parse(text)?), Vec::new()),
+            };
+            table.into_iter().for_each(|table| dismantle(toml::Value::Table(table)));
+            Ok(errors)
+        }),
+        write: |text, options, out| {
+            with(toml::toml(), options)?.parse(text).map(|it| out.toml(toml::Value::Table(it)))
+        },
+    },
+    Bundled {
+        name: "lua",
+        description: "The syntax of Lua 5.4",
+        grammar: || lua::chunk().grammar(),
+        validate: None,
+        write: |text, options, out| {
+            let arena = lua::Arena::new();
+            let chunk = with(lua::chunk(), options)?.parse_with_state(text, &mut &arena);
+            chunk.map(|block| out.block(block))
         },
     },
     Bundled {
@@ -76,6 +106,18 @@ fn with<'i, O, S>(
     options: &Options,
 ) -> Result<Compiled<Rule<'i, O, str, S>, str, S>, Error> {
     Ok(rule.compile()?.with_options(options.clone()))
+}
+
+/// Drops without recursion, as the caller may have raised the nesting limit.
+fn dismantle(value: toml::Value) {
+    let mut pending = vec![value];
+    while let Some(value) = pending.pop() {
+        match value {
+            toml::Value::Array(items) => pending.extend(items),
+            toml::Value::Table(table) => pending.extend(table.into_iter().map(|(_, value)| value)),
+            _ => {}
+        }
+    }
 }
 
 impl Bundled {

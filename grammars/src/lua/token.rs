@@ -1,0 +1,44 @@
+//! Whitespace, comments, names and symbols.
+
+use memoparse::prelude::*;
+
+use super::{Lua, Part, string::_long_bracket};
+
+const KEYWORDS: [&str; 22] = [
+    "and", "break", "do", "else", "elseif", "end", "false", "for", "function", "goto", "if", "in",
+    "local", "nil", "not", "or", "repeat", "return", "then", "true", "until", "while",
+];
+
+pub(super) const SPACE: &str = " \t\r\n\x0b\x0c";
+
+#[inline(always)]
+pub(super) fn token<'a, O>(parser: impl Part<'a, O>) -> impl Part<'a, O> {
+    terminated(parser, skip(repeat(1.., alt((repeat(1.., one_of(SPACE)).void(), _comment())))))
+}
+
+#[inline(always)]
+pub(super) fn word<'a>(text: &'static str) -> impl Part<'a, &'a str> {
+    token(keyword(text))
+}
+
+/// A symbol, where none of `longer` follows to make it another token.
+#[inline(always)]
+pub(super) fn symbol<'a>(text: &'static str, longer: &'static str) -> impl Part<'a, &'a str> {
+    token(preceded(not((text, one_of(longer))), text))
+}
+
+#[rule]
+pub(super) fn name<'a>() -> Lua<'a, &'a str> {
+    token(preceded(not(alt(KEYWORDS.map(keyword))), _word()))
+}
+
+#[rule]
+pub(super) fn _word<'a>() -> Lua<'a, &'a str> {
+    let letter = || ('a'..='z', 'A'..='Z', '_');
+    (one_of(letter()), repeat(0.., one_of((letter(), '0'..='9')))).text()
+}
+
+#[rule]
+pub(super) fn _comment<'a>() -> Lua<'a> {
+    ("--", alt((_long_bracket().void(), repeat(0.., none_of("\r\n")).void()))).void()
+}
