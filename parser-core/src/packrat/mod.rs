@@ -1,51 +1,43 @@
-//! The engine for ordered rules.
+//! The engine for ordered rules: backtracking, with each result remembered by (rule, position).
+//!
+//! `plan` optimises the grammar, `program` turns a plan into instructions, and `machine` runs them.
+//! The idea itself is in `session`, which decides what to remember, and in `left`.
 
-use std::sync::Arc;
+mod left;
+mod machine;
+pub(crate) mod plan;
+mod program;
+mod scan;
+mod session;
+mod table;
+mod terminals;
+mod tracker;
+
+use std::cell::Cell;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use machine::Machine;
+pub(crate) use plan::Terminal;
+use plan::{END_OF_INPUT, Entries, Mode, Plan, Purpose, Remembering};
+use program::Program;
+use session::Session;
+pub(crate) use terminals::{Scanned, Scanner, Terminals};
+use tracker::Tracker;
 
 use crate::error::{Failure, Stop};
-use crate::grammar::{Expr, RuleId, Rules};
+use crate::grammar::{RuleId, Rules};
 use crate::input::Subject;
+use crate::memo::MemoMode;
 use crate::options::Options;
 use crate::tape::{Extent, Matched, Output};
 
-/// The programs of one grammar and start rule, each compiled when it is first needed.
-pub(crate) struct Packrat {}
+/// How many programs a grammar keeps beside the usual three.
+const OTHER_PROGRAMS: usize = 16;
+/// The bytes of stacks that a thread keeps for its next parse.
+const SPARE_BYTES: usize = 1 << 16;
 
-impl Packrat {
-    pub fn new(_rules: Arc<Rules>, _start: RuleId) -> Self {
-        Packrat {}
-    }
-
-    /// Matches at full speed. `None` is a mismatch.
-    pub fn run(
-        &self,
-        _: Subject,
-        _: Output,
-        _: Extent,
-        _: &Options,
-    ) -> Result<Option<Matched>, Stop> {
-        todo!()
-    }
-
-    /// Why `run` found a mismatch.
-    pub fn explain(&self, _: Subject, _: Extent, _: &Options) -> Stop {
-        todo!()
-    }
-
-    /// The start rule's match, of perhaps a prefix only, and the errors in the order of the input.
-    pub fn recover(
-        &self,
-        _: Subject,
-        _: Output,
-        _: &Options,
-    ) -> Result<(Option<Matched>, Vec<Failure>), Stop> {
-        todo!()
-    }
-
-    /// Matches with no rule inlined or skipped, and tells `observer` of every call.
-    pub fn observe(&self, _: Subject, _: &Options, _: &mut dyn Observer) -> Result<Observed, Stop> {
-        todo!()
-    }
+thread_local! {
+    static SPARE: Cell<Machine> = Cell::default();
 }
 
 /// Each `enter` has its `leave`, unless a commitment fails or a limit is reached first.
@@ -71,61 +63,155 @@ pub(crate) struct Observed {
     pub entries: Vec<(u64, u64)>,
 }
 
-/// Ordered expressions that another engine matches at positions of its choice. A failed
-/// commitment in them is an ordinary failure.
-pub(crate) struct Terminals {}
-
-/// An ordered expression, and the context that it stands in.
-pub(crate) struct Terminal {
-    pub expr: Expr,
-    /// The rule that holds it.
-    pub rule: RuleId,
-    /// It stands inside a `Token`, so nothing is skipped.
-    pub in_token: bool,
+/// The programs of one grammar and start rule, each compiled when it is first needed.
+pub(crate) struct Packrat {
+    rules: Arc<Rules>,
+    start: RuleId,
+    /// For each output, the fast program in `auto`. Reaching it takes no lock.
+    usual: [OnceLock<Program>; 3],
+    others: Mutex<Vec<(Variant, Arc<Program>)>>,
 }
 
-/// The terminals at work on one input, with one table.
-pub(crate) struct Scanner<'a>(&'a ());
+/// A purpose, and whether the program is observed.
+type Variant = (Purpose, bool);
 
-pub(crate) struct Scanned {
-    pub end: usize,
-    /// Where the skipped text that the match ends with begins, or `end`.
-    pub solid_end: usize,
-}
-
-impl Terminals {
-    pub fn new(_: Arc<Rules>, _: Vec<Terminal>) -> Self {
-        todo!()
+impl Packrat {
+    pub fn new(rules: Arc<Rules>, start: RuleId) -> Self {
+        Packrat { rules, start, usual: Default::default(), others: Mutex::default() }
     }
 
-    pub fn scanner<'a>(
-        &'a self,
-        _: Subject<'a>,
-        _: Output,
-        _: &'a Options,
-    ) -> Result<Scanner<'a>, Stop> {
-        todo!()
-    }
-
-    /// What the terminals at these positions expected at the furthest position that they reached.
-    pub fn explain(
+    /// Matches at full speed. `None` is a mismatch.
+    pub fn run(
         &self,
-        _: Subject,
-        _tried: &[(usize, usize)],
-        _: &Options,
-    ) -> Result<Option<Failure>, Stop> {
-        todo!()
+        subject: Subject,
+        output: Output,
+        extent: Extent,
+        options: &Options,
+    ) -> Result<Option<Matched>, Stop> {
+        let other;
+        let program = if options.memo == MemoMode::Auto {
+            let purpose = || Purpose { output, mode: Mode::Fast, remembering: Remembering::Auto };
+            self.usual[output as usize].get_or_init(|| self.compile(&(purpose(), false)))
+        } else {
+            other = self.program(output, Mode::Fast, &options.memo, false)?;
+            &other
+        };
+        let mut session = Session::new(&program.plan, &program.gates, subject, options);
+        let mut machine = SPARE.try_with(Cell::take).unwrap_or_default();
+        machine.fuel = session.refuel(0, 0, 0)?;
+        let end = machine.run::<false>(program, &mut session, (0, 0), None)?;
+        if machine.capacity() <= SPARE_BYTES {
+            let _ = SPARE.try_with(|spare| spare.set(machine));
+        }
+        let end = end.filter(|&end| extent == Extent::Prefix || end == subject.bytes().len());
+        let Some(end) = end else { return Ok(None) };
+        Ok(Some(Matched { tape: session.tape.take_flat(output, options)?, end, recovering: false }))
+    }
+
+    /// Why `run` found a mismatch.
+    pub fn explain(&self, subject: Subject, extent: Extent, options: &Options) -> Stop {
+        let explained = || {
+            let program = self.program(Output::Verdict, Mode::Explaining, &options.memo, false)?;
+            let (_, mut session) = track(&program, subject, extent, options, None)?;
+            Ok(session.tracker.as_mut().and_then(|tracker| tracker.finish()).unwrap_or_default())
+        };
+        explained().map_or_else(|stop| stop, Stop::Mismatch)
+    }
+
+    /// The start rule's match, of perhaps a prefix only, and the errors in the order of the input.
+    pub fn recover(
+        &self,
+        subject: Subject,
+        output: Output,
+        options: &Options,
+    ) -> Result<(Option<Matched>, Vec<Failure>), Stop> {
+        let program = self.program(output, Mode::Recovering, &options.memo, false)?;
+        let (end, mut session) = track(&program, subject, Extent::Whole, options, None)?;
+        let mut tracker = session.tracker.take().expect("the parse was tracked");
+        let mut errors: Vec<_> = std::mem::take(&mut tracker.reported).into_values().collect();
+        if end != Some(subject.bytes().len()) {
+            let last = tracker.finish().unwrap_or_default();
+            if errors.last().is_none_or(|error| error.at < last.at) {
+                errors.push(last);
+            }
+        }
+        let tape = session.tape.take_flat(output, options)?;
+        Ok((end.map(|end| Matched { tape, end, recovering: true }), errors))
+    }
+
+    /// Matches with no rule inlined or skipped, and tells `observer` of every call.
+    pub fn observe(
+        &self,
+        subject: Subject,
+        options: &Options,
+        observer: &mut dyn Observer,
+    ) -> Result<Observed, Stop> {
+        let program = self.program(Output::Verdict, Mode::Explaining, &options.memo, true)?;
+        let (end, session) = track(&program, subject, Extent::Whole, options, Some(observer))?;
+        let mut entries = vec![(0, 0); self.rules.definitions.len()];
+        for (proc, (held, evicted)) in program.plan.procs.iter().zip(session.entries()) {
+            if let Some(rule) = proc.rule {
+                entries[rule] = (entries[rule].0 + held, entries[rule].1 + evicted);
+            }
+        }
+        Ok(Observed { matched: end == Some(subject.bytes().len()), steps: session.steps, entries })
+    }
+
+    fn program(
+        &self,
+        output: Output,
+        mode: Mode,
+        memo: &MemoMode,
+        observed: bool,
+    ) -> Result<Arc<Program>, Stop> {
+        let remembering = match memo {
+            MemoMode::Auto => Remembering::Auto,
+            MemoMode::All => Remembering::All,
+            MemoMode::Off => Remembering::Only(Vec::new()),
+            MemoMode::Rules(names) => {
+                let found = names.iter().map(|name| self.rules.find(name));
+                let mut rules = found.collect::<Result<Vec<_>, _>>()?;
+                rules.sort_unstable();
+                Remembering::Only(rules)
+            }
+        };
+        let variant = (Purpose { output, mode, remembering }, observed);
+        let mut others = self.others.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, program)) = others.iter().find(|(known, _)| *known == variant) {
+            return Ok(program.clone());
+        }
+        if others.len() == OTHER_PROGRAMS {
+            others.remove(0);
+        }
+        let program = Arc::new(self.compile(&variant));
+        others.push((variant, program.clone()));
+        Ok(program)
+    }
+
+    fn compile(&self, (purpose, observed): &Variant) -> Program {
+        Program::new(Plan::new(&self.rules, Entries::Start(self.start), purpose), *observed)
     }
 }
 
-impl Scanner<'_> {
-    /// Matches a terminal at a position, and appends its flat words to `tape`.
-    pub fn scan(
-        &mut self,
-        _terminal: usize,
-        _at: usize,
-        _tape: &mut Vec<u32>,
-    ) -> Result<Option<Scanned>, Stop> {
-        todo!()
+/// Runs a program that collects failures.
+fn track<'a>(
+    program: &'a Program,
+    subject: Subject<'a>,
+    extent: Extent,
+    options: &'a Options,
+    observer: Option<&mut dyn Observer>,
+) -> Result<(Option<usize>, Session<'a>), Stop> {
+    let length = subject.bytes().len();
+    let mut session = Session::new(&program.plan, &program.gates, subject, options);
+    session.tracker = Some(Box::new(Tracker::new(&program.plan.expectations, length as u32)));
+    let mut machine = Machine::default();
+    let end = machine.run::<true>(program, &mut session, (0, 0), observer)?;
+    session.steps = session.steps.saturating_add_signed(-machine.fuel);
+    if let (Some(end), Some(tracker)) = (end, &mut session.tracker)
+        && extent == Extent::Whole
+        && end < length
+    {
+        tracker.record(end as u32, Some(END_OF_INPUT));
     }
+    Ok((end, session))
 }

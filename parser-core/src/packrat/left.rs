@@ -1,0 +1,169 @@
+//! The left-recursive rules that are running, their seeds, and when a result may be used again.
+//!
+//! A result holds while each rule that it called at its position is as it was then: not running,
+//! or running with the same seed. Running rules form a stack, and a stamp changes with each seed,
+//! so it is enough to compare the stamp of the topmost running rule among those it called.
+
+use super::table::{FAILED, Outcome};
+
+const NONE: u32 = u32::MAX;
+
+/// A set of left-recursive rules, which allocates only beyond the first 64.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Called {
+    first: u64,
+    rest: Vec<u64>,
+}
+
+impl Called {
+    #[inline]
+    fn contains(&self, rule: u32) -> bool {
+        let word = match rule as usize / 64 {
+            0 => self.first,
+            index => self.rest.get(index - 1).copied().unwrap_or(0),
+        };
+        word >> (rule % 64) & 1 == 1
+    }
+
+    #[inline]
+    fn insert(&mut self, rule: u32) {
+        match rule as usize / 64 {
+            0 => self.first |= 1 << rule,
+            index => {
+                self.rest.resize(self.rest.len().max(index), 0);
+                self.rest[index - 1] |= 1 << (rule % 64);
+            }
+        }
+    }
+
+    #[inline]
+    fn extend(&mut self, other: &Called) {
+        self.first |= other.first;
+        if !other.rest.is_empty() {
+            self.rest.resize(self.rest.len().max(other.rest.len()), 0);
+            self.rest.iter_mut().zip(&other.rest).for_each(|(word, more)| *word |= more);
+        }
+    }
+}
+
+/// What a remembered result relies on.
+pub(super) struct Dependence {
+    called: Called,
+    /// The depth and stamp of the topmost running rule that it called.
+    anchor: Option<(u32, u64)>,
+}
+
+struct Frame {
+    rule: u32,
+    at: u32,
+    /// The same rule's frame further down.
+    outer: u32,
+    stamp: u64,
+    seed: Outcome,
+    called: Called,
+}
+
+#[derive(Default)]
+pub(super) struct Running {
+    frames: Vec<Frame>,
+    /// For each rule, its topmost frame.
+    top: Vec<u32>,
+    stamps: u64,
+    /// What the rule that has just ended called.
+    last: Called,
+}
+
+impl Running {
+    pub fn new(rules: usize) -> Self {
+        Running { top: vec![NONE; rules], ..Running::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.frames[..])
+    }
+
+    /// Whether any rule began here and is still running.
+    #[inline]
+    pub fn any_at(&self, at: u32) -> bool {
+        self.frames.last().is_some_and(|frame| frame.at == at)
+    }
+
+    /// The rule's seed, if it is running here.
+    #[inline]
+    pub fn seed(&mut self, rule: u32, at: u32) -> Option<Outcome> {
+        let frame = self.frames.get(self.top[rule as usize] as usize)?;
+        let seed = (frame.at == at).then_some(frame.seed)?;
+        self.frames.last_mut()?.called.insert(rule);
+        Some(seed)
+    }
+
+    #[inline]
+    pub fn enter(&mut self, rule: u32, at: u32) {
+        let outer = std::mem::replace(&mut self.top[rule as usize], self.frames.len() as u32);
+        self.stamps += 1;
+        let (stamp, seed, called) = (self.stamps, Outcome::FAILURE, Called::default());
+        self.frames.push(Frame { rule, at, outer, stamp, seed, called });
+    }
+
+    /// The end of the innermost rule's seed, if it has matched yet.
+    #[inline]
+    pub fn seed_end(&self) -> Option<u32> {
+        self.frames.last().map(|frame| frame.seed.end).filter(|&end| end != FAILED)
+    }
+
+    /// Gives the innermost rule a new seed. Says whether its seed has ever been asked for: if not,
+    /// the alternatives that were tried would only do the same again.
+    #[inline]
+    pub fn plant(&mut self, seed: Outcome) -> bool {
+        self.stamps += 1;
+        let frame = self.frames.last_mut().expect("a rule is running");
+        (frame.seed, frame.stamp) = (seed, self.stamps);
+        frame.called.contains(frame.rule)
+    }
+
+    /// Ends the innermost rule, and gives its result.
+    #[inline]
+    pub fn leave(&mut self) -> Outcome {
+        let Frame { rule, at, outer, seed, mut called, .. } =
+            self.frames.pop().expect("a rule is running");
+        self.top[rule as usize] = outer;
+        called.insert(rule);
+        self.note(&called, at);
+        self.last = called;
+        seed
+    }
+
+    #[inline]
+    fn note(&mut self, called: &Called, at: u32) {
+        if let Some(caller) = self.frames.last_mut().filter(|caller| caller.at == at) {
+            caller.called.extend(called);
+        }
+    }
+
+    fn anchor(&self, called: &Called, at: u32) -> Option<(u32, u64)> {
+        let mut here = self.frames.iter().enumerate().rev().take_while(|(_, frame)| frame.at == at);
+        here.find(|(_, frame)| called.contains(frame.rule))
+            .map(|(depth, it)| (depth as u32, it.stamp))
+    }
+
+    /// What the result of the rule that has just ended relies on.
+    pub fn dependence(&mut self, at: u32) -> Dependence {
+        Dependence { anchor: self.anchor(&self.last, at), called: std::mem::take(&mut self.last) }
+    }
+
+    pub fn allows(&self, dependence: &Dependence, at: u32) -> bool {
+        self.anchor(&dependence.called, at) == dependence.anchor
+    }
+
+    /// Whether the result can never be used again.
+    pub fn has_outlived(&self, dependence: &Dependence) -> bool {
+        dependence.anchor.is_some_and(|(depth, stamp)| {
+            self.frames.get(depth as usize).is_none_or(|frame| frame.stamp != stamp)
+        })
+    }
+
+    /// A hit called all that the original did, or its caller's result would be used too widely.
+    pub fn reuse(&mut self, dependence: &Dependence, at: u32) {
+        self.note(&dependence.called, at);
+    }
+}

@@ -1,0 +1,287 @@
+//! The optimiser. A plan is a grammar made ready for one purpose, and every back end reads it.
+//!
+//! `lower` spells out all that the grammar leaves to context. A plan that explains failures stops
+//! there. A fast one goes on through `inline` and `predict`.
+
+mod first;
+mod inline;
+mod lower;
+mod predict;
+mod symbols;
+mod wording;
+
+pub(crate) use symbols::{END, Symbols};
+pub(crate) use wording::{END_OF_INPUT, Expectation, Scope};
+
+use crate::grammar::{Class, Expr, Matcher, Predicate, RuleId, Rules};
+use crate::tape::Output;
+
+pub(crate) type ProcId = usize;
+/// A procedure, loop or run that may remember. A procedure's unit is its own index.
+pub(crate) type Unit = u32;
+
+/// What a plan is for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Purpose {
+    pub output: Output,
+    pub mode: Mode,
+    pub remembering: Remembering,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    Fast,
+    /// Every call is made, and failures are collected.
+    Explaining,
+    /// As `Explaining`, and the parse goes on past failed commitments.
+    Recovering,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Remembering {
+    Auto,
+    All,
+    /// Sorted.
+    Only(Vec<RuleId>),
+}
+
+/// Where a plan begins.
+#[derive(Clone, Copy)]
+pub(crate) enum Entries<'a> {
+    /// At the start of the input, once.
+    Start(RuleId),
+    /// Anywhere, and as often as another engine likes.
+    Terminals(&'a [Terminal]),
+}
+
+/// An ordered expression under an unordered rule, and the context that it stands in.
+pub(crate) struct Terminal {
+    pub expr: Expr,
+    /// The rule that holds it.
+    pub rule: RuleId,
+    /// It stands inside a `Token`, so nothing is skipped.
+    pub in_token: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Plan {
+    /// The entries come first.
+    pub procs: Vec<Proc>,
+    pub units: usize,
+    /// How many rules need the general treatment of left recursion.
+    pub left_rules: usize,
+    /// The input is bytes, not UTF-8.
+    pub bytes: bool,
+    pub expectations: Vec<Expectation>,
+}
+
+/// A rule in one context: writing to the tape or not, inside a token or a lookahead or not.
+#[derive(Debug)]
+pub(crate) struct Proc {
+    /// `None` for an entry.
+    pub rule: Option<RuleId>,
+    pub body: Op,
+    pub memo: Memo,
+    /// If the body is `Op::Left`, its index: a call must first look whether the rule is running.
+    pub left: Option<u32>,
+    /// It writes nothing, so a seed's words are not copied for it.
+    pub silent: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Memo {
+    Never,
+    /// It remembers where it may be repeating itself.
+    Watched,
+    Always,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Op {
+    /// Not empty.
+    Bytes(Box<[u8]>),
+    Class(Class),
+    /// Passes over one byte that is known to match.
+    Advance,
+    /// Any number of these bytes.
+    Run(Symbols, Option<Unit>),
+    /// Fails unless one of these comes next.
+    Test(Symbols),
+    Seq(Vec<Op>),
+    Choice(Vec<Branch>),
+    Loop(Box<Loop>),
+    Call(ProcId),
+    And(Box<Op>),
+    Not(Box<Branch>),
+    Custom(Matcher),
+    Verify(Box<Op>, Predicate),
+    /// If the body fails, so does the whole parse.
+    Commit(Box<Op>),
+    /// The body never fails, and spans end before what it matches.
+    Skip(Box<Op>),
+    Word(u32),
+    /// Writes the position.
+    Start(Anchor),
+    Span(Box<Span>),
+    /// Direct left recursion: the first, and then the second for as long as it matches.
+    Grow(Box<Op>, Box<Branch>),
+    /// Stands first in a step of `Grow`, and writes what has been matched so far.
+    Seed,
+    /// Left recursion of any kind, as a procedure's whole body. An alternative is flagged if it
+    /// takes part in growing.
+    Left(u32, Vec<(Branch, bool)>),
+    /// Names the expectation that the body, which is a terminal or a run, adds when it stops.
+    Expect(u32, Box<Op>),
+    Scope(Scope, Box<Op>),
+    /// Records the failure of a commitment, in a recovering parse.
+    Report,
+}
+
+/// One way to go on.
+#[derive(Clone, Debug)]
+pub(crate) struct Branch {
+    /// It is tried only if one of these comes next.
+    pub guard: Symbols,
+    pub op: Op,
+    /// If not, its failure is the failure of the whole choice or loop.
+    pub backtracks: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    pub body: Branch,
+    pub min: u32,
+    pub max: Option<u32>,
+    /// It writes its number of iterations first.
+    pub counted: bool,
+    /// A watched loop is unbounded, and its body either backtracks or never fails.
+    pub unit: Option<Unit>,
+    /// This many iterations go unwatched, since they cost less than an entry.
+    pub grace: u32,
+}
+
+/// Writes `[start, end]`, or with a tag a node's record.
+#[derive(Clone, Debug)]
+pub(crate) struct Span {
+    pub tag: Option<u32>,
+    pub anchor: Anchor,
+    /// The body may end with skipped text.
+    pub trims: bool,
+    pub body: Op,
+}
+
+/// Where something that is written begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Anchor {
+    Here,
+    /// Where the innermost `Grow` began.
+    Origin,
+}
+
+impl Plan {
+    pub fn new(rules: &Rules, entries: Entries, purpose: &Purpose) -> Plan {
+        with_room(|| {
+            let mut plan = lower::lower(rules, entries, purpose);
+            if purpose.mode == Mode::Fast {
+                inline::inline(&mut plan);
+                predict::predict(&mut plan, entries, purpose.remembering == Remembering::Auto);
+            }
+            plan
+        })
+    }
+
+    fn new_unit(units: &mut usize) -> Unit {
+        *units += 1;
+        *units as Unit - 1
+    }
+}
+
+/// Runs a pass over a plan. Passes recurse, to a depth that grammars and inlining both bound.
+pub(crate) fn with_room<T>(pass: impl FnOnce() -> T) -> T {
+    const ROOM: usize = if cfg!(debug_assertions) { 24 << 20 } else { 4 << 20 };
+    stacker::maybe_grow(ROOM, ROOM, pass)
+}
+
+impl From<Op> for Branch {
+    fn from(op: Op) -> Self {
+        Branch { guard: Symbols::ALL, op, backtracks: true }
+    }
+}
+
+impl Op {
+    pub const EMPTY: Op = Op::Seq(Vec::new());
+
+    fn choice(ops: impl IntoIterator<Item = Op>) -> Op {
+        let mut branches: Vec<_> = ops.into_iter().map(Branch::from).collect();
+        if let Some(last) = branches.last_mut() {
+            last.backtracks = false;
+        }
+        Op::Choice(branches)
+    }
+
+    fn repeat(self, min: u32, max: Option<u32>, counted: bool) -> Op {
+        Op::Loop(Box::new(Loop { body: self.into(), min, max, counted, unit: None, grace: 0 }))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Op::Seq(parts) if parts.is_empty())
+    }
+
+    fn take(&mut self) -> Op {
+        std::mem::replace(self, Op::EMPTY)
+    }
+
+    /// Whether `test` holds for this or anything inside it.
+    pub fn any(&self, test: &impl Fn(&Op) -> bool) -> bool {
+        let mut found = false;
+        self.visit(&mut |op| found = found || test(op));
+        found
+    }
+
+    /// Shows this and all inside it to `visitor`.
+    pub fn visit(&self, visitor: &mut impl FnMut(&Op)) {
+        visitor(self);
+        for_each_child!(self, iter, &, |child| child.visit(visitor));
+    }
+
+    fn each_child_mut(&mut self, visitor: &mut impl FnMut(&mut Op)) {
+        for_each_child!(self, iter_mut, &mut, |child| visitor(child));
+    }
+}
+
+macro_rules! for_each_child {
+    ($op:expr, $iter:ident, &$($mut:ident)?, |$child:ident| $act:expr) => {{
+        #[allow(unused_mut)]
+        let mut act = |$child: &$($mut)? Op| $act;
+        match $op {
+            Op::Seq(parts) => parts.$iter().for_each(act),
+            Op::Choice(branches) => branches.$iter().for_each(|branch| act(&$($mut)? branch.op)),
+            Op::Left(_, branches) => branches.$iter().for_each(|(it, _)| act(&$($mut)? it.op)),
+            Op::Loop(it) => act(&$($mut)? it.body.op),
+            Op::Span(span) => act(&$($mut)? span.body),
+            Op::Not(branch) => act(&$($mut)? branch.op),
+            Op::Grow(base, step) => {
+                act(base);
+                act(&$($mut)? step.op);
+            }
+            Op::And(body)
+            | Op::Verify(body, _)
+            | Op::Commit(body)
+            | Op::Skip(body)
+            | Op::Expect(_, body)
+            | Op::Scope(_, body) => act(body),
+            Op::Bytes(_)
+            | Op::Class(_)
+            | Op::Advance
+            | Op::Run(..)
+            | Op::Test(_)
+            | Op::Call(_)
+            | Op::Custom(_)
+            | Op::Word(_)
+            | Op::Start(_)
+            | Op::Seed
+            | Op::Report => {}
+        }
+    }};
+}
+use for_each_child;

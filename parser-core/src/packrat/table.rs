@@ -1,0 +1,92 @@
+//! Results by (unit, position).
+
+use super::plan::Unit;
+use crate::tape::Stored;
+
+const PAGE: usize = 256;
+const NONE: u32 = u32::MAX;
+/// The end of a match that failed.
+pub(super) const FAILED: u32 = u32::MAX;
+
+/// What a match came to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outcome {
+    pub end: u32,
+    /// Where the skipped text at its end begins, or `end`.
+    pub solid_end: u32,
+    pub words: Stored,
+}
+
+impl Outcome {
+    pub const FAILURE: Outcome = Outcome::silent(FAILED);
+
+    pub const fn silent(end: u32) -> Self {
+        Outcome { end, solid_end: end, words: Stored { from: 0, to: 0, length: 0 } }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry {
+    pub unit: Unit,
+    earlier: u32,
+    pub outcome: Outcome,
+    /// A loop's iterations, or the index of a left-recursive rule's dependence.
+    pub detail: u32,
+}
+
+/// Each position has a chain of entries. A parse works in one place at a time, so this stays in
+/// the cache where a hash table would not. Pages keep the unused positions cheap.
+#[derive(Default)]
+pub(super) struct Table {
+    /// For each page of positions, where its heads begin.
+    pages: Vec<u32>,
+    used_pages: Vec<u32>,
+    heads: Vec<u32>,
+    pub entries: Vec<Entry>,
+}
+
+impl Table {
+    /// The index of the newest entry of this unit and position that passes `test`.
+    #[inline]
+    pub fn find(&self, unit: Unit, at: u32, test: impl Fn(&Entry) -> bool) -> Option<usize> {
+        let page = *self.pages.get(at as usize / PAGE).filter(|&&page| page != NONE)?;
+        let mut index = self.heads[page as usize + at as usize % PAGE] as usize;
+        loop {
+            let entry = self.entries.get(index)?;
+            if entry.unit == unit && test(entry) {
+                return Some(index);
+            }
+            index = entry.earlier as usize;
+        }
+    }
+
+    #[inline]
+    pub fn insert(&mut self, unit: Unit, at: u32, outcome: Outcome, detail: u32) {
+        let page = at as usize / PAGE;
+        if self.pages.get(page).is_none_or(|&page| page == NONE) {
+            self.add_page(page);
+        }
+        let head = &mut self.heads[self.pages[page] as usize + at as usize % PAGE];
+        let earlier = std::mem::replace(head, self.entries.len() as u32);
+        self.entries.push(Entry { unit, earlier, outcome, detail });
+    }
+
+    #[cold]
+    fn add_page(&mut self, page: usize) {
+        self.pages.resize(self.pages.len().max(page + 1), NONE);
+        self.pages[page] = self.heads.len() as u32;
+        self.used_pages.push(page as u32);
+        self.heads.resize(self.heads.len() + PAGE, NONE);
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.heads[..]) + size_of_val(&self.entries[..])
+    }
+
+    pub fn clear(&mut self) {
+        self.used_pages.drain(..).for_each(|page| self.pages[page as usize] = NONE);
+        self.heads.clear();
+        self.entries.clear();
+    }
+}

@@ -1,0 +1,198 @@
+//! Collects what was expected at the furthest position.
+//!
+//! What a scope passes on depends on nothing outside it. So a remembered result can keep its
+//! [`Summary`], and errors come out the same in every memo mode.
+
+use std::collections::BTreeMap;
+
+use super::plan::{Expectation, Scope};
+use crate::error::{Failure, Opened};
+
+#[derive(Clone, Copy)]
+struct Frame {
+    scope: Scope,
+    start: u32,
+    /// Where its expectations begin in `Tracker::items`.
+    base: usize,
+    furthest: Option<u32>,
+    /// A position, and the expectation that names the opener there.
+    opened: Option<(u32, u32)>,
+}
+
+/// The failures of one match.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Summary {
+    furthest: Option<u32>,
+    opened: Option<(u32, u32)>,
+    items: Box<[u32]>,
+}
+
+pub(super) struct Tracker<'a> {
+    expectations: &'a [Expectation],
+    input_end: u32,
+    top: Frame,
+    below: Vec<Frame>,
+    items: Vec<u32>,
+    /// The failed commitments of a recovering parse. Backtracking takes none back.
+    pub reported: BTreeMap<usize, Failure>,
+}
+
+impl<'a> Tracker<'a> {
+    pub fn new(expectations: &'a [Expectation], input_end: u32) -> Self {
+        let top = Frame { scope: Scope::Region, start: 0, base: 0, furthest: None, opened: None };
+        let (below, items, reported) = Default::default();
+        Tracker { expectations, input_end, top, below, items, reported }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.below[..]) + self.reported.len() * 4 * size_of::<Failure>()
+    }
+
+    /// Something failed at `at`.
+    #[inline]
+    pub fn record(&mut self, at: u32, item: Option<u32>) {
+        if Some(at) > self.top.furthest {
+            self.restart(Some(at));
+        }
+        if let Some(item) = item
+            && Some(at) == self.top.furthest
+            && !self.items[self.top.base..].contains(&item)
+        {
+            self.items.push(item);
+        }
+    }
+
+    fn restart(&mut self, furthest: Option<u32>) {
+        self.items.truncate(self.top.base);
+        (self.top.furthest, self.top.opened) = (furthest, None);
+    }
+
+    /// The innermost scope matched, but is refused as a whole.
+    pub fn reject(&mut self) {
+        self.restart(Some(self.top.start));
+    }
+
+    #[inline]
+    pub fn enter(&mut self, scope: Scope, start: u32) {
+        let frame = Frame { scope, start, base: self.items.len(), furthest: None, opened: None };
+        self.below.push(std::mem::replace(&mut self.top, frame));
+    }
+
+    /// Ends the innermost scope, which matched up to `end` or failed.
+    pub fn leave(&mut self, end: Option<u32>) {
+        let Frame { scope, start, base, furthest, .. } = self.top;
+        let expectations = self.expectations;
+        let mut replace = |item: Option<u32>| {
+            self.restart(Some(start));
+            self.items.extend(item);
+        };
+        match (scope, end) {
+            (Scope::Label { name, atomic }, None) if atomic || furthest <= Some(start) => {
+                replace(Some(name))
+            }
+            (Scope::Label { name, atomic: false }, Some(_)) if furthest == Some(start) => {
+                replace(Some(name))
+            }
+            (Scope::Lookahead(item), None) => replace(item),
+            (Scope::Lookahead(_) | Scope::Mute | Scope::Label { atomic: true, .. }, _) => {
+                self.restart(None)
+            }
+            (Scope::Rule(name), None) if furthest == Some(start) => {
+                if !matches!(self.items[base..], [only] if expectations[only as usize].exact) {
+                    self.restart(furthest);
+                    self.items.push(name);
+                }
+            }
+            (Scope::Rule(_), Some(end)) if end > start && furthest == Some(end) => {
+                let more = |item: &mut u32| expectations[*item as usize].more;
+                self.items.extract_if(base.., more).for_each(drop);
+            }
+            (Scope::Token, Some(end)) if furthest <= Some(end) => self.restart(furthest),
+            (Scope::Enclosure { .. }, None) => self.note_opener(),
+            _ => {}
+        }
+        self.merge_down();
+    }
+
+    fn note_opener(&mut self) {
+        let Frame { scope, start, base, furthest, .. } = self.top;
+        if let Scope::Enclosure { opener, closer } = scope
+            && furthest > Some(start)
+            && (furthest == Some(self.input_end) || self.items[base..].contains(&closer))
+        {
+            self.top.opened.get_or_insert((start, opener));
+        }
+    }
+
+    #[inline]
+    fn merge_down(&mut self) {
+        let outer = self.below.pop().expect("a scope is open");
+        let inner = std::mem::replace(&mut self.top, outer);
+        let mut kept = inner.base;
+        if inner.furthest > outer.furthest {
+            self.items.copy_within(inner.base.., outer.base);
+            kept = self.items.len() - (inner.base - outer.base);
+            (self.top.furthest, self.top.opened) = (inner.furthest, inner.opened);
+        } else if inner.furthest == outer.furthest {
+            for at in inner.base..self.items.len() {
+                if !self.items[outer.base..inner.base].contains(&self.items[at]) {
+                    self.items[kept] = self.items[at];
+                    kept += 1;
+                }
+            }
+            self.top.opened = outer.opened.or(inner.opened);
+        }
+        self.items.truncate(kept);
+    }
+
+    /// Ends the innermost scope, a plain one, and gives what it held.
+    pub fn summarise(&mut self) -> Summary {
+        let Frame { base, furthest, opened, .. } = self.top;
+        let summary = Summary { furthest, opened, items: self.items[base..].into() };
+        self.merge_down();
+        summary
+    }
+
+    /// As if the match that was summarised ran again.
+    pub fn replay(&mut self, summary: &Summary) {
+        self.enter(Scope::Plain, 0);
+        (self.top.furthest, self.top.opened) = (summary.furthest, summary.opened);
+        self.items.extend(&summary.items);
+        self.merge_down();
+    }
+
+    /// Makes an error of the failures of the innermost region, for a commitment that failed at `at`.
+    pub fn report(&mut self, at: u32) {
+        let mut open = Vec::new();
+        while self.top.scope != Scope::Region {
+            self.note_opener();
+            open.push(self.top);
+            self.merge_down();
+        }
+        self.record(at, None);
+        let failure = self.failure();
+        self.reported.entry(failure.at).or_insert(failure);
+        self.restart(None);
+        open.into_iter().rev().for_each(|frame| self.enter(frame.scope, frame.start));
+    }
+
+    /// The furthest failure of all, once the parse has ended or a commitment has failed.
+    pub fn finish(&mut self) -> Option<Failure> {
+        while !self.below.is_empty() {
+            self.note_opener();
+            self.merge_down();
+        }
+        self.top.furthest.map(|_| self.failure())
+    }
+
+    fn failure(&self) -> Failure {
+        let text = |item: u32| self.expectations[item as usize].text.clone();
+        let texts: indexmap::IndexSet<_> =
+            self.items[self.top.base..].iter().map(|&it| text(it)).collect();
+        Failure {
+            at: self.top.furthest.unwrap_or(0) as usize,
+            expected: texts.into_iter().collect(),
+            opened: self.top.opened.map(|(at, it)| Opened { at: at as usize, opener: text(it) }),
+        }
+    }
+}
