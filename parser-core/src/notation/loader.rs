@@ -8,7 +8,7 @@ use super::decode::decode;
 use super::draft::Draft;
 use super::link::{Linked, link};
 use super::scope::Scope;
-use super::{Notation, peg};
+use super::{Notation, abnf, cfg, ebnf, peg};
 use crate::engine::Grammar;
 use crate::error::{Error, ErrorKind, Limit};
 use crate::grammar::{Alphabet, Finding, Origin, Remark, RuleId, Rules, Severity, Source};
@@ -183,7 +183,10 @@ impl Loader {
             let error = Error::new(ErrorKind::Grammar, "the grammar has no rules").with_help(help);
             return Err(self.files[0].named(error));
         }
-        Ok(link(scopes, None, self.start.as_deref()))
+        let core = Arc::new(Source { name: Some("core rules".into()), text: abnf::CORE.into() });
+        let has_abnf = self.files.iter().any(|file| file.notation == Notation::Abnf);
+        let core = has_abnf.then(|| read(&core, Notation::Abnf, &Options::new())).transpose()?;
+        Ok(link(scopes, core, self.start.as_deref()))
     }
 }
 
@@ -194,7 +197,9 @@ fn read<'i>(
 ) -> Result<Scope<'i>, Error> {
     let draft = match notation {
         Notation::Peg => Draft::read(source, notation, (peg::file(), peg::explain), limits),
-        _ => Err(Error::new(ErrorKind::Grammar, "this notation cannot be read yet")),
+        Notation::Ebnf => Draft::read(source, notation, (ebnf::file(), ebnf::explain), limits),
+        Notation::Abnf => Draft::read(source, notation, (abnf::file(), abnf::explain), limits),
+        Notation::Cfg => Draft::read(source, notation, (cfg::file(), cfg::explain), limits),
     };
     draft.map(Scope::new)
 }

@@ -1,8 +1,11 @@
 //! Grammar files. Each notation is a grammar in our own combinators, whose actions fill a
 //! [`draft::Draft`]. Linking then turns the drafts of one or more files into rules.
 
+mod abnf;
+mod cfg;
 mod decode;
 mod draft;
+mod ebnf;
 mod link;
 mod loader;
 mod peg;

@@ -1,0 +1,142 @@
+//! `.ebnf` files: the notation of XML 1.0, section 6, as pasted from a specification's page.
+
+use super::draft::{Draft, Production, Symbol, Syntax, Word};
+use super::draft::{blank, characters, difference, enclosed, hex_digit, joined, leaf};
+use super::draft::{spanning, suffixed, text_literal, word};
+use crate::grammar::{Class, Expr, Kind, Remark};
+use crate::prelude::*;
+
+#[rule]
+pub(super) fn file<'i>() -> Syntax<'i> {
+    (skip(spacing()), skip((number(), spacing())), repeat(0.., definition())).void()
+}
+
+/// A rule's number looks like a class, and is told from one by where it stands: before the rule's
+/// name on its line, or unindented on a line of its own.
+#[rule]
+fn spacing<'i>() -> Syntax<'i> {
+    let space = || repeat(0.., alt((blank(), '\n'.void())));
+    let head = || peek((name(), space(), "::="));
+    let inline = (number(), repeat(0.., blank()), head()).void();
+    let above = ('\n', number(), space(), head()).void();
+    repeat(1.., alt((blank(), above, '\n'.void(), comment(), inline, note()))).void()
+}
+
+#[rule]
+fn number<'i>() -> Syntax<'i> {
+    let letter = || one_of(('a'..='z', 'A'..='Z'));
+    let digits = repeat(1.., one_of(('0'..='9', '.')));
+    ('[', repeat(0..=3, letter()), digits, repeat(0..=3, letter()), ']').void()
+}
+
+#[rule]
+fn comment<'i>() -> Syntax<'i> {
+    ("/*", repeat(0.., (not("*/"), any())), "*/").void()
+}
+
+/// A constraint, such as `[WFC: Element Type Match]`.
+#[rule]
+fn note<'i>() -> Syntax<'i> {
+    let kind = alt((caseless("wfc"), caseless("vc"), caseless("nsc")));
+    ('[', repeat(0.., blank()), kind, ':', repeat(1.., none_of(']')), ']').void()
+}
+
+fn token<'i, P: Parser<'i, str, Draft<'i>>>(
+    parser: P,
+) -> impl Parser<'i, str, Draft<'i>, Output = P::Output> {
+    terminated(parser, skip(spacing()))
+}
+
+#[rule(name = "a name")]
+fn name<'i>() -> Syntax<'i, Word<'i>> {
+    let more = (opt(one_of("-.")), one_of(unicode("XID_Continue")));
+    word((one_of((unicode("XID_Start"), '_')), repeat(0.., more)))
+}
+
+#[rule(name = "a rule")]
+fn definition<'i>() -> Syntax<'i> {
+    (token(name()), token("::="), choice()).map_with_state(
+        |(name, _, mut body), draft: &mut Draft<'i>| {
+            // A specification leaves a body out where a comment or another document gives it.
+            if matches!(&body.kind, Kind::Seq(parts) if parts.is_empty()) {
+                body = draft.call(Symbol::Prose("")).into();
+            }
+            draft.productions.push(Production { name, body, unordered: true, extends: false });
+        },
+    )
+}
+
+#[rule(name = "an expression")]
+fn choice<'i>() -> Syntax<'i, Expr> {
+    let item = (repeated(), repeat(0.., preceded(token('-'), repeated())));
+    let sequence = joined(Kind::Seq, repeat(0.., item.with_span().map(difference)));
+    joined(Kind::Alt, separated(1.., sequence, token('|')))
+}
+
+#[rule(name = "an expression")]
+fn repeated<'i>() -> Syntax<'i, Expr> {
+    let suffixes = repeat(0..=3, token(one_of("?*+").context("a suffix").with_span()));
+    (primary().with_span(), suffixes).map(|((body, whole), suffixes)| {
+        suffixes.into_iter().fold(body, |body, (suffix, span)| {
+            spanning(suffixed(body, suffix), whole.start..span.end)
+        })
+    })
+}
+
+#[rule(name = "an expression")]
+fn primary<'i>() -> Syntax<'i, Expr> {
+    let call = terminated(name(), not((skip(spacing()), "::=")));
+    // XPath and XQuery borrow a rule as `[http://www.w3.org/TR/REC-xml#NT-Char]XML`.
+    let address = ("[http", opt('s'), "://", repeat(1.., none_of("]\n")), ']');
+    let link = (address, repeat(0.., one_of(('a'..='z', 'A'..='Z')))).text();
+    let call = alt((call.map(|(name, _)| Symbol::Name(name)), link.map(Symbol::Prose)))
+        .map_with_state(|symbol, draft: &mut Draft<'i>| draft.call(symbol));
+    let string = alt((enclosed('\'', '\''), enclosed('"', '"'))).map(text_literal);
+    let character = code().map(|code| characters([code]));
+    token(alt((
+        leaf(alt((call, string, character, class()))),
+        delimited(token('('), choice(), ')'),
+    )))
+}
+
+#[rule(name = "a character")]
+fn code<'i>() -> Syntax<'i, u32> {
+    preceded("#x", word(repeat(1.., hex_digit())))
+        .map_with_state(|digits, draft: &mut Draft| draft.code_point(digits, 16))
+}
+
+#[rule(name = "a class")]
+fn class<'i>() -> Syntax<'i, Kind> {
+    let member = || alt((code(), none_of("]\r\n").map(u32::from))).context("a character");
+    let range = (member(), opt(preceded('-', member()))).with_span();
+    let range = range.map_with_state(|((low, high), span), draft: &mut Draft| {
+        draft.range(low, high.unwrap_or(low), &span)
+    });
+    ('[', opt(('^', not(']'))), repeat(1.., range), ']').map(|(_, caret, ranges, _)| {
+        let class = Class::new(ranges);
+        Kind::Class(if caret.is_some() { class.complement() } else { class })
+    })
+}
+
+/// Says what a syntax error at `at` most likely comes from.
+pub(super) fn explain(draft: &mut Draft, at: usize, remark: &mut Remark) {
+    let (before, rest) = draft.source.text.split_at(at);
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    remark.help = match rest.chars().next() {
+        _ if rest.starts_with("/*") => "end the comment with `*/`",
+        _ if rest.starts_with("//") || line.ends_with('(') && rest.starts_with('*') => {
+            "a comment is written `/* … */`"
+        }
+        Some('/') => "alternatives are separated by `|`",
+        Some('#') => "a character is written `#x41`, and a comment `/* … */`",
+        Some('=' | ',' | ';' | '{' | '<' | '.') => {
+            "this is the W3C's EBNF, not ISO's or BNF: write `name ::= a b* | 'c' (d)?`"
+        }
+        Some('\r' | '\n') | None if line.contains(['\'', '"', '[']) => {
+            "end each string and class on its line; there are no escapes, so write `\"'\"` or `#x5D`"
+        }
+        Some(')' | ']') => "remove it, or open it earlier",
+        _ => return,
+    }
+    .into();
+}
