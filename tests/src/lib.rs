@@ -1,5 +1,9 @@
 //! What the tests across crates share.
 
+pub mod modes;
+pub mod ordered;
+pub mod random;
+
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/memoization.md")]
 struct Memoization;

@@ -1,3 +1,4 @@
 //! The tests across crates, in one binary.
 
 mod memo;
+mod packrat;

@@ -1,0 +1,3 @@
+//! Ordered rules: their meaning, their cost and their limits.
+
+mod random;
