@@ -42,6 +42,7 @@ pub mod memo;
 mod notation;
 mod options;
 mod packrat;
+mod review;
 mod tape;
 mod tree;
 

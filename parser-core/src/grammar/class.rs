@@ -72,6 +72,14 @@ impl Class {
         self.0.get(at).is_some_and(|&(low, _)| low <= member)
     }
 
+    /// Whether it has every member of `other`.
+    pub fn includes(&self, other: &Class) -> bool {
+        other.0.iter().all(|&(low, high)| {
+            let at = self.0.partition_point(|&(_, end)| end < high);
+            self.0.get(at).is_some_and(|&(start, _)| start <= low)
+        })
+    }
+
     pub fn union(&self, other: &Class) -> Class {
         Class::new(self.0.iter().chain(other.ranges()).copied())
     }

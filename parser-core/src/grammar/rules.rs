@@ -107,6 +107,12 @@ pub struct Rules {
     pub(crate) warnings: Vec<Finding>,
     /// Prose and undefined names, each with its rule. No start rule may reach one.
     pub(crate) gaps: Vec<(RuleId, Remark)>,
+    /// Rules that lint takes to be used, whichever rule a parse starts from.
+    pub(crate) entries: Vec<RuleId>,
+    /// The rules after this many are borrowed from other files.
+    pub(crate) own: usize,
+    /// It is in a notation of specifications, where other documents may use any rule.
+    pub(crate) is_specification: bool,
 }
 
 impl Rules {
@@ -133,6 +139,9 @@ impl Rules {
         let facts = Facts::new(&definitions);
         let (warnings, gaps) = (Vec::new(), Vec::new());
         Ok(Rules {
+            entries: Vec::from_iter((!definitions.is_empty()).then_some(0)),
+            own: definitions.len(),
+            is_specification: false,
             definitions,
             alphabet,
             leading: None,

@@ -21,6 +21,10 @@ const WITH: &str = "take it from another file with `--with` (`Loader::with`)";
 pub(super) struct Linked {
     pub definitions: Vec<Definition>,
     pub start: Result<RuleId, Error>,
+    /// The start rule that the file itself has, and the rules that it gives a number to.
+    pub entries: Vec<RuleId>,
+    /// How many rules are the main file's.
+    pub own: usize,
     pub leading: Option<Expr>,
     /// Prose and undefined names, each with its rule. They are linked as what never matches.
     pub gaps: Vec<(RuleId, Remark)>,
@@ -58,6 +62,8 @@ pub(super) fn link<'i>(
     for index in 0..linker.files[0].rules.len() {
         linker.id(linker.supplied(Address { file: 0, core: false, index }));
     }
+    let (own, mut entries) = (linker.addresses.len(), linker.numbered());
+    entries.extend(linker.start(None));
     let start = linker.start(start);
     let leading = linker.whitespace(0).map(skipping);
     let mut definitions = Vec::new();
@@ -65,7 +71,7 @@ pub(super) fn link<'i>(
         definitions.push(linker.define(definitions.len()));
     }
     let remarks = linker.files.into_iter().flat_map(|file| file.draft.remarks).collect();
-    Linked { definitions, start, leading, gaps: linker.gaps, remarks }
+    Linked { definitions, start, entries, own, leading, gaps: linker.gaps, remarks }
 }
 
 impl<'i> Linker<'i> {
@@ -138,6 +144,18 @@ impl<'i> Linker<'i> {
 
     fn whitespace(&mut self, file: usize) -> Option<RuleId> {
         self.own(file, WHITESPACE).map(|address| self.id(address))
+    }
+
+    /// A specification numbers a rule so that it can be cited, so that rule is in use.
+    fn numbered(&self) -> Vec<RuleId> {
+        let is_numbered = |&rule: &RuleId| {
+            let address = self.addresses[rule];
+            let draft = &self.scope(address).draft;
+            let before = &draft.source.text[..self.written(address).production.name.1.start];
+            draft.notation == Notation::Ebnf
+                && before.trim_end_matches(|c: char| c.is_whitespace() && c != '\n').ends_with(']')
+        };
+        (0..self.addresses.len()).filter(is_numbered).collect()
     }
 
     fn start(&mut self, asked: Option<&str>) -> Result<RuleId, Error> {

@@ -11,7 +11,7 @@ use super::scope::Scope;
 use super::{Notation, abnf, cfg, ebnf, peg};
 use crate::engine::Grammar;
 use crate::error::{Error, ErrorKind, Limit};
-use crate::grammar::{Alphabet, Finding, Origin, Remark, RuleId, Rules, Severity, Source};
+use crate::grammar::{Alphabet, Finding, Origin, Remark, RuleId, Rules, Severity, Source, lint};
 use crate::options::Options;
 
 /// No setting lets a grammar file be longer, so its offsets fit in 32 bits.
@@ -131,20 +131,21 @@ impl Loader {
     }
 
     /// A specification's grammar loads in spite of undefined names that its start rule cannot
-    /// reach. To a `strict` reading they are errors all the same.
+    /// reach. A `strict` reading calls them errors all the same, and adds lint's findings.
     fn assemble(&self, strict: bool) -> Result<Assembly, Vec<Finding>> {
         let mut remarks = Vec::new();
         let linked = self.link(&mut remarks);
         let notation = self.files[0].notation;
         let alphabet = if notation == Notation::Cfg { Alphabet::Words } else { Alphabet::Text };
-        let built =
-            linked.and_then(|Linked { definitions, start, leading, gaps, remarks: more }| {
-                remarks.extend(more);
-                let mut rules = Rules::unchecked(definitions, alphabet, &self.options)?;
-                (rules.leading, rules.gaps) = (leading, gaps);
-                rules.caseless_names = notation == Notation::Abnf;
-                Ok((rules, start))
-            });
+        let built = linked.and_then(|linked| {
+            remarks.extend(linked.remarks);
+            let mut rules = Rules::unchecked(linked.definitions, alphabet, &self.options)?;
+            (rules.leading, rules.gaps) = (linked.leading, linked.gaps);
+            (rules.entries, rules.own) = (linked.entries, linked.own);
+            rules.caseless_names = notation == Notation::Abnf;
+            rules.is_specification = matches!(notation, Notation::Abnf | Notation::Ebnf);
+            Ok((rules, linked.start))
+        });
         let (mut rules, start) = built.map_err(|error| {
             let code = if matches!(error.kind(), ErrorKind::Limit(_)) { "limit" } else { "syntax" };
             [Remark::findings(remarks.clone()), vec![Finding::error(code, error)]].concat()
@@ -163,6 +164,9 @@ impl Loader {
         }
         rules.gaps.retain(|(_, gap)| gap.severity == Severity::Error);
 
+        if strict {
+            remarks.extend(lint(&rules, start.clone().ok()));
+        }
         let mut findings = Remark::findings(remarks);
         let faults = rules.faults().into_iter();
         findings.extend(faults.map(|fault| Finding::error("invalid-rule", fault)));

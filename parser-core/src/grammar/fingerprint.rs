@@ -1,0 +1,92 @@
+//! A hash of all that a start rule can reach.
+
+use std::hash::Hasher;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use siphasher::sip128::{Hasher128, SipHasher24};
+
+use super::{Alphabet, Capture, Expr, Kind, RuleId, Rules};
+
+/// `None` if Rust code that has no version can be reached.
+pub(crate) fn fingerprint(rules: &Rules, start: RuleId) -> Option<u128> {
+    let mut digest = Digest { hasher: SipHasher24::new(), met: [start].into_iter().collect() };
+    digest.text(env!("CARGO_PKG_VERSION"));
+    digest.text(match rules.alphabet {
+        Alphabet::Text => "text",
+        Alphabet::Bytes => "bytes",
+        Alphabet::Tokens(_) => "tokens",
+        Alphabet::Words => "words",
+    });
+    digest.numbers([rules.leading.is_some().into()]);
+    rules.leading.iter().flat_map(Expr::descendants).for_each(|expr| digest.expr(expr));
+    let mut done = 0;
+    while let Some(rule) = digest.met.get_index(done).map(|&id| &rules[id]) {
+        digest.text(&*rule.name);
+        digest.numbers([rule.unordered, rule.hidden, rule.version.is_some()].map(u64::from));
+        digest.text(rule.version.unwrap_or_default());
+        for expr in rule.body.descendants() {
+            let is_code = matches!(
+                expr.kind,
+                Kind::Custom(_) | Kind::Verify(..) | Kind::Capture(Capture::Action, _)
+            );
+            if is_code && rule.version.is_none() {
+                return None;
+            }
+            digest.expr(expr);
+        }
+        done += 1;
+    }
+    Some(digest.hasher.finish128().as_u128())
+}
+
+/// Writes no two grammars as the same bytes, and each as the same bytes on every platform.
+struct Digest {
+    hasher: SipHasher24,
+    /// Rules are numbered as they are met, so their order in a file does not count.
+    met: IndexSet<RuleId, FxBuildHasher>,
+}
+
+impl Digest {
+    fn numbers(&mut self, numbers: impl IntoIterator<Item = u64>) {
+        numbers.into_iter().for_each(|number| self.hasher.write(&number.to_le_bytes()));
+    }
+
+    fn text(&mut self, text: impl AsRef<[u8]>) {
+        self.numbers([text.as_ref().len() as u64]);
+        self.hasher.write(text.as_ref());
+    }
+
+    /// One expression, without those inside it.
+    fn expr(&mut self, expr: &Expr) {
+        let (kind, text, numbers): (_, &[u8], Vec<u64>) = match &expr.kind {
+            Kind::Literal(bytes) => ("literal", bytes, vec![]),
+            Kind::Caseless(text) => ("caseless", text.as_bytes(), vec![]),
+            Kind::Class(class) => {
+                let ends = class.ranges().iter().flat_map(|&(low, high)| [low, high]);
+                ("class", b"", ends.map(u64::from).collect())
+            }
+            Kind::Seq(parts) => ("sequence", b"", vec![parts.len() as u64]),
+            Kind::Alt(choices) => ("choice", b"", vec![choices.len() as u64]),
+            Kind::Optional(_) => ("optional", b"", vec![]),
+            Kind::Repeat { min, max, .. } => {
+                ("repeat", b"", [min].into_iter().chain(max).map(|&n| n.into()).collect())
+            }
+            Kind::Call(rule) => ("call", b"", vec![self.met.insert_full(*rule).0 as u64]),
+            Kind::And(_) => ("and", b"", vec![]),
+            Kind::Not(_) => ("not", b"", vec![]),
+            Kind::Except(..) => ("except", b"", vec![]),
+            Kind::Custom(matcher) => ("custom", matcher.name.as_bytes(), vec![]),
+            Kind::Verify(..) => ("verify", b"", vec![]),
+            Kind::Recover { .. } => ("recover", b"", vec![]),
+            Kind::Label { name, atomic, .. } => ("label", name.as_bytes(), vec![(*atomic).into()]),
+            Kind::Skip(_) => ("skip", b"", vec![]),
+            Kind::Token(_) => ("token", b"", vec![]),
+            // The version that is hashed first also covers this spelling.
+            Kind::Capture(capture, _) => return self.text(format!("capture {capture:?}")),
+        };
+        self.text(kind);
+        self.text(text);
+        self.numbers([numbers.len() as u64].into_iter().chain(numbers));
+    }
+}

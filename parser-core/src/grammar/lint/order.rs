@@ -1,0 +1,147 @@
+//! What ordered choice and greedy repetition keep from ever matching.
+
+use super::Linter;
+use crate::grammar::{Expr, Kind, RuleId};
+
+/// How many rules deep a loop at the end of an expression is looked for.
+const DEEPEST_TAIL: usize = 8;
+
+impl<'a> Linter<'a> {
+    pub(super) fn check_order(&mut self, rule: RuleId) {
+        let definition = &self.rules[rule];
+        let mut pending = vec![(&definition.body, !definition.unordered)];
+        while let Some((expr, ordered)) = pending.pop() {
+            match &expr.kind {
+                Kind::Alt(choices) if ordered => {
+                    let outermost = std::ptr::eq(expr, definition.body.bare());
+                    self.check_choice(rule, choices, outermost);
+                }
+                Kind::Seq(parts) if ordered => self.check_sequence(rule, parts),
+                _ => {}
+            }
+            let ordered =
+                ordered || matches!(expr.kind, Kind::And(_) | Kind::Not(_) | Kind::Skip(_));
+            pending.extend(expr.children().rev().map(|child| (child, ordered)));
+        }
+    }
+
+    fn check_choice(&mut self, rule: RuleId, choices: &[Expr], outermost: bool) {
+        let facts = &self.rules.facts;
+        let grows: Vec<_> =
+            choices.iter().map(|it| outermost && facts.begins_with(it, rule)).collect();
+        let openings: Vec<_> = choices.iter().map(opening).collect();
+        for (at, later) in choices.iter().enumerate() {
+            // Growing tries only the alternatives that can grow, and passes over one that does not
+            // get further.
+            let competes = |&earlier: &usize| {
+                let differ = openings[earlier].iter().zip(openings[at]).any(|(a, b)| a != b);
+                !differ
+                    && grows[earlier] == grows[at]
+                    && (!grows[at] || self.always_grows(rule, &choices[earlier]))
+            };
+            let rivals = (0..at).take_while(|_| self.coverage.may_go_on()).filter(competes);
+            let narrow = std::slice::from_ref(later);
+            let mut rivals = rivals.map(|earlier| &choices[earlier]);
+            let Some(winner) = rivals.find(|it| self.coverage.covers(it, false, narrow)) else {
+                continue;
+            };
+            let (first, second) = (self.show(rule, winner), self.show(rule, later));
+            let (reason, help) = if self.coverage.is_infallible(winner) {
+                ("cannot fail", format!("put {first} last, or make it consume input"))
+            } else if self.coverage.covers(later, false, std::slice::from_ref(winner)) {
+                ("matches in just the same places", "remove one of the two".into())
+            } else {
+                ("matches wherever it would", format!("put {second} before {first}"))
+            };
+            let message = format!("{second} can never win: {first} comes first, and {reason}");
+            self.warn("unreachable-alternative", rule, later, message, help);
+        }
+    }
+
+    /// Whether a match of the alternative is the seed and then some more.
+    fn always_grows(&self, rule: RuleId, alternative: &Expr) -> bool {
+        let Kind::Seq(parts) = &alternative.bare().kind else { return false };
+        let [first, rest @ ..] = &parts[..] else { return false };
+        matches!(first.bare().kind, Kind::Call(callee) if callee == rule)
+            && !rest.iter().all(|part| self.rules.facts.is_nullable(part))
+    }
+
+    fn check_sequence(&mut self, rule: RuleId, parts: &'a [Expr]) {
+        for (at, part) in parts.iter().enumerate() {
+            let Some(next) = parts.get(at + 1) else { break };
+            let (last, in_token) = self.tail(part);
+            let (body, fault) = match &last.kind {
+                Kind::Repeat { body, max: None, .. } => (body, Fault::Starves),
+                Kind::Repeat { body, min, max: Some(max) } if min < max => (body, Fault::Takes),
+                Kind::Optional(body) => (body, Fault::Takes),
+                Kind::Not(body) => (body, Fault::Forbids),
+                _ => continue,
+            };
+            if self.coverage.is_infallible(body)
+                || !self.coverage.covers(body, in_token, &parts[at + 1..])
+            {
+                continue;
+            }
+            let (first, second) = (self.show(rule, part), self.show(rule, next));
+            let stop_early =
+                "a repetition never gives back: stop it in time, as in `(!end item)* end`";
+            let (code, message, help) = match fault {
+                Fault::Starves => (
+                    "greedy-repetition",
+                    format!("{first} takes all that {second} could match, so the two never match"),
+                    stop_early,
+                ),
+                Fault::Takes => (
+                    "greedy-repetition",
+                    format!("{first} takes what {second} needs, unless it is matched in full"),
+                    "an option never gives back: put it last, or look ahead as in `(item &end)? end`",
+                ),
+                Fault::Forbids => (
+                    "never-matches",
+                    format!("{first} forbids all that can follow it here, so the two never match"),
+                    "make the lookahead narrower, or remove it",
+                ),
+            };
+            self.warn(code, rule, part, message, help);
+        }
+    }
+
+    /// What every match of the expression ends with, and whether that is inside a token.
+    fn tail(&self, mut expr: &'a Expr) -> (&'a Expr, bool) {
+        let (mut in_token, mut calls) = (false, 0);
+        loop {
+            expr = match &expr.kind {
+                Kind::Seq(parts) if !parts.is_empty() => &parts[parts.len() - 1],
+                Kind::Label { body, .. } | Kind::Capture(_, body) => body,
+                Kind::Token(body) => {
+                    in_token = true;
+                    body
+                }
+                Kind::Call(rule)
+                    if calls < DEEPEST_TAIL && !self.rules.facts.left.contains(*rule) =>
+                {
+                    calls += 1;
+                    &self.rules[*rule].body
+                }
+                _ => return (expr, in_token),
+            }
+        }
+    }
+}
+
+/// What a part of a sequence does to the rest of it.
+enum Fault {
+    Starves,
+    Takes,
+    Forbids,
+}
+
+/// The literal that every match begins with, if it is plain to see.
+fn opening(expr: &Expr) -> &[u8] {
+    match &expr.bare().kind {
+        Kind::Literal(text) => text,
+        Kind::Seq(parts) => parts.first().map_or(&[], opening),
+        Kind::Token(body) => opening(body),
+        _ => &[],
+    }
+}

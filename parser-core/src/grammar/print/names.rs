@@ -1,0 +1,58 @@
+//! Names that a `.peg` file can spell, each given once.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::grammar::{Class, Rules};
+
+pub(super) struct Names<'a> {
+    /// The grammar's own names, which a made-up one leaves free.
+    reserved: FxHashSet<&'a str>,
+    given: FxHashSet<String>,
+    last_number: FxHashMap<String, usize>,
+    first: Class,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(rules: &'a Rules) -> Self {
+        Names {
+            reserved: rules.definitions.iter().map(|rule| &*rule.name).collect(),
+            given: FxHashSet::default(),
+            last_number: FxHashMap::default(),
+            first: Class::unicode("XID_Start").expect("a property of Unicode"),
+        }
+    }
+
+    /// A name like `wanted`, which starts with `_` exactly if it is `hidden`. Only a rule's `own`
+    /// name may be one of the grammar's.
+    pub fn give(&mut self, wanted: &str, hidden: bool, own: bool) -> String {
+        let stem = self.spellable(wanted, hidden);
+        let mut name = stem.clone();
+        while self.given.contains(&name)
+            || (self.reserved.contains(&*name) && !(own && name == wanted))
+        {
+            let number = self.last_number.entry(stem.clone()).or_insert(1);
+            *number += 1;
+            name = format!("{}_{number}", stem.trim_end_matches('_'));
+        }
+        self.given.insert(name.clone());
+        name
+    }
+
+    fn spellable(&self, wanted: &str, hidden: bool) -> String {
+        let word = Class::word();
+        let is_word = |c: char| word.contains(c.into());
+        let mut name = String::new();
+        for (at, c) in wanted.char_indices() {
+            let joins =
+                c == '-' && name.ends_with(is_word) && wanted[at + 1..].starts_with(is_word);
+            name.push(if is_word(c) || joins { c } else { '_' });
+        }
+        if hidden {
+            return if name.starts_with('_') { name } else { format!("_{name}") };
+        }
+        match name.trim_start_matches('_') {
+            bare if bare.starts_with(|c: char| self.first.contains(c.into())) => bare.into(),
+            _ => format!("rule_{}", name.trim_start_matches('_')),
+        }
+    }
+}
