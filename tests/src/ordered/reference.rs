@@ -245,9 +245,10 @@ fn growing_alternatives(peg: &Peg) -> Vec<Vec<&Expr>> {
     (0..peg.rules.len()).map(of_rule).collect()
 }
 
+/// A choice inside an alternative is a deeper one, even if it is the whole alternative.
 fn alternatives(body: &Expr) -> Vec<&Expr> {
     match body {
-        Expr::Choice(choices) => choices.iter().flat_map(alternatives).collect(),
+        Expr::Choice(choices) => choices.iter().collect(),
         _ => vec![body],
     }
 }
