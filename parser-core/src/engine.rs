@@ -2,7 +2,8 @@
 
 use std::{marker::PhantomData, sync::Arc};
 
-use crate::error::{Error, Limit, Reporter, Stop};
+use crate::chart::Chart;
+use crate::error::{Error, ErrorKind, Limit, Reporter, Stop};
 use crate::grammar::{RuleId, Rules};
 use crate::input::{Encoded, Input, Subject};
 use crate::options::Options;
@@ -26,6 +27,8 @@ struct Shared {
     rules: Arc<Rules>,
     start: RuleId,
     packrat: Packrat,
+    /// There is one if the start rule is unordered.
+    chart: Option<Chart>,
 }
 
 /// What a parse that goes on past errors gives.
@@ -41,7 +44,8 @@ pub struct Recovered<T> {
 impl<I: Input + ?Sized> Grammar<I> {
     pub(crate) fn new(rules: impl Into<Arc<Rules>>, start: RuleId) -> Self {
         let rules = rules.into();
-        let shared = Shared { packrat: Packrat::new(rules.clone(), start), rules, start };
+        let chart = rules[start].unordered.then(|| Chart::new(rules.clone(), start));
+        let shared = Shared { packrat: Packrat::new(rules.clone(), start), chart, rules, start };
         Grammar { shared: Arc::new(shared), options: Options::new(), input: PhantomData }
     }
 
@@ -59,6 +63,10 @@ impl<I: Input + ?Sized> Grammar<I> {
 
     pub(crate) fn packrat(&self) -> &Packrat {
         &self.shared.packrat
+    }
+
+    pub(crate) fn chart(&self) -> Option<&Chart> {
+        self.shared.chart.as_ref()
     }
 
     /// The same grammar, run with these options.
@@ -152,7 +160,7 @@ impl<I: Input + ?Sized> Grammar<I> {
     ) -> Result<Matched, Error> {
         let stop = match self.attempt(encoded.subject(), output, extent) {
             Ok(Some(matched)) => return Ok(matched),
-            Ok(None) => self.packrat().explain(encoded.subject(), extent, &self.options),
+            Ok(None) => self.explain(encoded.subject(), extent),
             Err(stop) => stop,
         };
         Err(self.refusal(input, encoded, stop))
@@ -164,7 +172,18 @@ impl<I: Input + ?Sized> Grammar<I> {
         output: Output,
         extent: Extent,
     ) -> Result<Option<Matched>, Stop> {
-        self.packrat().run(subject, output, extent, &self.options)
+        match self.chart() {
+            Some(chart) => chart.run(subject, output, extent, &self.options),
+            None => self.packrat().run(subject, output, extent, &self.options),
+        }
+    }
+
+    /// Why an attempt found a mismatch.
+    pub(crate) fn explain(&self, subject: Subject, extent: Extent) -> Stop {
+        match self.chart() {
+            Some(chart) => chart.explain(subject, extent, &self.options),
+            None => self.packrat().explain(subject, extent, &self.options),
+        }
     }
 
     /// Matches the whole input, and tells `observer` of every call.
@@ -174,7 +193,10 @@ impl<I: Input + ?Sized> Grammar<I> {
         encoded: &Encoded,
         observer: &mut dyn Observer,
     ) -> Result<Observed, Error> {
-        let observed = self.packrat().observe(encoded.subject(), &self.options, observer);
+        let observed = match self.chart() {
+            Some(chart) => chart.observe(encoded.subject(), &self.options, observer),
+            None => self.packrat().observe(encoded.subject(), &self.options, observer),
+        };
         observed.map_err(|stop| self.refusal(input, encoded, stop))
     }
 
@@ -187,6 +209,14 @@ impl<I: Input + ?Sized> Grammar<I> {
     ) -> Result<Recovered<Option<Matched>>, Error> {
         let subject = encoded.subject();
         let outcome = match self.attempt(subject, output, Extent::Whole) {
+            // Unordered rules make no commitments, so there is nothing to recover from.
+            Ok(None) if self.chart().is_some() => {
+                let error = self.refusal(input, encoded, self.explain(subject, Extent::Whole));
+                return match error.kind() {
+                    ErrorKind::Mismatch => Ok(Recovered { output: None, errors: vec![error] }),
+                    _ => Err(error),
+                };
+            }
             Ok(None) => self.packrat().recover(subject, output, &self.options),
             other => other.map(|matched| (matched, Vec::new())),
         };

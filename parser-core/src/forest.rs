@@ -1,16 +1,47 @@
 //! All the parses of one input.
 
-use std::{ops::Range, sync::Arc};
+use std::{fmt, ops::Range, sync::Arc};
 
-use crate::chart::ParseCount;
+use crate::chart::{Choices, ParseCount, Parses};
 use crate::engine::Grammar;
-use crate::error::Error;
-use crate::input::Input;
+use crate::error::{Error, Stop};
+use crate::input::{Encoded, Input};
+use crate::tape::{Extent, Output};
 use crate::tree::Tree;
 
 /// Every parse of one input, with what they have in common stored once.
+///
+/// Two parses differ if they take a different alternative anywhere, or split the input differently.
+/// So two parses may have equal trees, where they differ only in what makes no node.
+///
+/// ```
+/// use memoparse::prelude::*;
+///
+/// #[rule(unordered)]
+/// fn sum<'i>() -> Rule<'i> {
+///     alt(('n'.void(), (sum(), '+', sum()).void()))
+/// }
+///
+/// let forest = sum().grammar()?.forest("n+n+n+n")?;
+/// assert_eq!(forest.count()?, 5);
+/// assert_eq!(forest.trees().count(), 5);
+/// assert_eq!(forest.tree()?.root().child("sum").unwrap().text(), "n+n+n");
+/// assert_eq!(forest.ambiguity().unwrap().span(), 0..5);
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 pub struct Forest<'i, I: ?Sized = str> {
-    tree: Tree<'i, I>,
+    grammar: Grammar<I>,
+    input: &'i I,
+    encoded: Encoded<'i>,
+    /// An ordered grammar has none: its one parse is made when it is asked for.
+    parses: Option<Parses>,
+}
+
+/// How far a listing of parses has come.
+#[derive(Default)]
+pub(crate) struct Listing {
+    choices: Choices,
+    is_done: bool,
 }
 
 /// A match of a rule that can be derived in more than one way.
@@ -35,38 +66,106 @@ impl Ambiguity {
 impl<I: Input + ?Sized> Grammar<I> {
     /// Whether the start rule is unordered, so that an input may have several parses.
     pub fn is_unordered(&self) -> bool {
-        self.rules()[self.start()].unordered
+        self.chart().is_some()
     }
 
     /// Matches the whole input, and gives all its parses. An ordered grammar has one.
     pub fn forest<'i>(&self, input: &'i I) -> Result<Forest<'i, I>, Error> {
-        Ok(Forest { tree: self.tree(input)? })
+        let encoded = self.encode(input)?;
+        let subject = encoded.subject();
+        let parses = match self.chart() {
+            Some(chart) => chart
+                .parses(subject, Extent::Whole, self.options())
+                .and_then(|parses| parses.ok_or_else(|| self.explain(subject, Extent::Whole)))
+                .map_err(|stop| self.refusal(input, &encoded, stop))
+                .map(Some)?,
+            None => self.run(input, &encoded, Output::Verdict, Extent::Whole).map(|_| None)?,
+        };
+        Ok(Forest { grammar: self.clone(), input, encoded, parses })
     }
 }
 
 impl<'i, I: Input + ?Sized> Forest<'i, I> {
-    /// How many parses there are. None of them is built.
+    /// How many parses there are. None of them is built. Only a limit makes it fail.
     pub fn count(&self) -> Result<ParseCount, Error> {
-        Ok(1.into())
+        let Some(parses) = &self.parses else { return Ok(1.into()) };
+        parses.count(self.grammar.options()).map_err(|stop| self.refusal(stop))
     }
 
-    /// The preferred parse.
+    /// The preferred parse. From the root down, each node takes its earliest alternative that fits
+    /// its span, then the longest first part, the longest second part, and so on.
     pub fn tree(&self) -> Result<Tree<'i, I>, Error> {
-        Ok(self.tree.clone())
+        self.tape(&mut Choices::default(), Output::Tree).map(|tape| self.tree_of(tape))
     }
 
-    /// Each parse in turn, the preferred one first.
+    /// Each parse in turn, the preferred one first, built only when it is asked for. If there are
+    /// infinitely many, these are the ones in which no rule derives itself over the same span.
+    ///
+    /// The limits apply to each tree by itself, and the listing ends at the first that is reached.
     pub fn trees(&self) -> impl Iterator<Item = Result<Tree<'i, I>, Error>> {
-        std::iter::once(self.tree())
+        let mut listing = Listing::default();
+        std::iter::from_fn(move || self.next_tape(&mut listing, Output::Tree))
+            .map(|tape| tape.map(|tape| self.tree_of(tape)))
     }
 
-    /// The ambiguity with the shortest span, or `None` if there is only one parse.
+    /// The shortest match of a rule that has several derivations of its own, and the first of
+    /// several as short. It is `None` if there is only one parse.
     pub fn ambiguity(&self) -> Option<Ambiguity> {
-        None
+        let (subject, options) = (self.encoded.subject(), self.grammar.options());
+        let (rule, span) = self.parses.as_ref()?.ambiguity(subject, options)?;
+        Some(Ambiguity { rule: self.grammar.rules()[rule].name.clone(), span: self.span(span) })
     }
 
-    /// The shared forest in Graphviz's DOT language.
+    /// The shared forest as a graph for Graphviz. Each match of a rule is one box, and a circle
+    /// stands for each of several ways to derive it.
     pub fn to_dot(&self) -> Result<String, Error> {
-        todo!()
+        let Some(parses) = &self.parses else { return Ok(self.tree()?.dot().to_string()) };
+        let describe = |span| {
+            let span = self.span(span);
+            (span.clone(), self.input.part(span).spelling().into_owned())
+        };
+        let dot = parses.dot(self.encoded.subject(), self.grammar.options(), &describe);
+        dot.map_err(|stop| self.refusal(stop))
+    }
+
+    pub(crate) fn next_tape(
+        &self,
+        listing: &mut Listing,
+        output: Output,
+    ) -> Option<Result<Vec<u32>, Error>> {
+        let tape = (!listing.is_done).then(|| self.tape(&mut listing.choices, output))?;
+        listing.is_done = tape.is_err() || !listing.choices.advance();
+        Some(tape)
+    }
+
+    pub(crate) fn indices(&self) -> &[u32] {
+        self.encoded.indices()
+    }
+
+    pub(crate) fn refusal(&self, stop: Stop) -> Error {
+        self.grammar.refusal(self.input, &self.encoded, stop)
+    }
+
+    fn tape(&self, choices: &mut Choices, output: Output) -> Result<Vec<u32>, Error> {
+        let Forest { grammar, input, encoded, parses } = self;
+        match parses {
+            Some(parses) => (parses.tape(encoded.subject(), output, grammar.options(), choices))
+                .map_err(|stop| self.refusal(stop)),
+            None => Ok(grammar.run(input, encoded, output, Extent::Whole)?.tape),
+        }
+    }
+
+    fn tree_of(&self, tape: Vec<u32>) -> Tree<'i, I> {
+        Tree::new(tape, self.grammar.rules().clone(), self.input, self.indices())
+    }
+
+    fn span(&self, span: Range<usize>) -> Range<usize> {
+        self.encoded.offset(span.start)..self.encoded.offset(span.end)
+    }
+}
+
+impl<I: Input + ?Sized> fmt::Debug for Forest<'_, I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Forest").field("start", &self.grammar.start_rule()).finish_non_exhaustive()
     }
 }

@@ -1,5 +1,221 @@
-//! The engine for unordered rules.
+//! The engine for unordered rules: any context-free grammar, and all its parses.
+//!
+//! ```text
+//! rules ─ lower ─► productions ─ recognizer ─► graph ─┬─ choice, writer ─► tape
+//!                              └─ naive ───────┘      └─ count, survey
+//! ```
+//!
+//! [`recognizer`] holds the algorithm, and [`naive`] the same parser without its table. What makes
+//! it fast is apart: [`lookahead`] rules out what cannot go on, [`table`] shortens chains of tail
+//! calls, and [`automaton`] ends regular differences.
 
+mod arrivals;
+mod automaton;
+mod choice;
 mod count;
+mod expected;
+mod explain;
+mod graph;
+mod lookahead;
+mod lower;
+mod meter;
+mod naive;
+mod observe;
+mod productions;
+mod recognizer;
+mod refine;
+mod seen;
+mod survey;
+mod table;
+mod terminal;
+mod writer;
 
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use choice::Choices;
 pub use count::ParseCount;
+use graph::Graph;
+use lookahead::Lookahead;
+use lower::{Detail, lower};
+use meter::Meter;
+use naive::{Naive, Packer};
+use observe::Log;
+use productions::{Productions, ROOT};
+use recognizer::{Recognizer, Recorder};
+use table::Table;
+use terminal::Reading;
+use writer::Writer;
+
+use crate::error::Stop;
+use crate::grammar::{RuleId, Rules};
+use crate::input::Subject;
+use crate::memo::MemoMode;
+use crate::options::Options;
+use crate::packrat::{Observed, Observer};
+use crate::tape::{Extent, Matched, Output};
+
+/// The productions of one grammar and start rule, made when they are first needed.
+pub(crate) struct Chart {
+    rules: Arc<Rules>,
+    start: RuleId,
+    /// One for each [`Detail`].
+    prepared: [OnceLock<(Arc<Productions>, Lookahead)>; 2],
+}
+
+/// All the parses of one input.
+pub(crate) struct Parses {
+    grammar: Arc<Productions>,
+    graph: Graph,
+}
+
+impl Chart {
+    pub fn new(rules: Arc<Rules>, start: RuleId) -> Self {
+        Chart { rules, start, prepared: Default::default() }
+    }
+
+    /// The preferred parse, of the longest prefix if a prefix will do. `None` is a mismatch.
+    pub fn run(
+        &self,
+        subject: Subject,
+        output: Output,
+        extent: Extent,
+        options: &Options,
+    ) -> Result<Option<Matched>, Stop> {
+        let matched = |tape, end: u32| Matched { tape, end: end as usize, recovering: false };
+        if output == Output::Verdict {
+            let end = match options.memo {
+                MemoMode::Off => self.naive(subject, options)?.run(extent)?,
+                _ => self.recognizer(Detail::Language, subject, extent, options, ())?.run()?,
+            };
+            return Ok(end.map(|end| matched(Vec::new(), end)));
+        }
+        let Some(parses) = self.parses(subject, extent, options)? else { return Ok(None) };
+        let tape = parses.tape(subject, output, options, &mut Choices::default())?;
+        Ok(Some(matched(tape, parses.graph[parses.graph.root()].end)))
+    }
+
+    pub fn parses(
+        &self,
+        subject: Subject,
+        extent: Extent,
+        options: &Options,
+    ) -> Result<Option<Parses>, Stop> {
+        let grammar = &self.prepared(Detail::Parses).0;
+        let (mut graph, root, mut table, mut meter) = if options.memo == MemoMode::Off {
+            let mut naive = self.naive(subject, options)?;
+            naive.packer = Some(Packer::default());
+            let (Some(end), Some(packer)) = (naive.run(extent)?, naive.packer) else {
+                return Ok(None);
+            };
+            let root = packer.result(ROOT, naive.reading.start(), end);
+            (packer.graph, root, Table::default(), naive.meter)
+        } else {
+            let graph = Graph::default();
+            let mut run = self.recognizer(Detail::Parses, subject, extent, options, graph)?;
+            let Some(_) = run.run()? else { return Ok(None) };
+            (run.recorder, run.table[0].node, run.table, run.meter)
+        };
+        graph.finish(root, grammar, &mut table, &mut meter)?;
+        Ok(Some(Parses { grammar: grammar.clone(), graph }))
+    }
+
+    /// Why there was a mismatch. It is the same in every memo mode.
+    pub fn explain(&self, subject: Subject, extent: Extent, options: &Options) -> Stop {
+        explain::explain(self, subject, extent, options).unwrap_or_else(|stop| stop)
+    }
+
+    /// Matches the whole input, and tells `observer` of every call.
+    pub fn observe(
+        &self,
+        subject: Subject,
+        options: &Options,
+        observer: &mut dyn Observer,
+    ) -> Result<Observed, Stop> {
+        let mut entries = vec![(0, 0); self.rules.definitions.len()];
+        if options.memo == MemoMode::Off {
+            let mut naive = self.naive(subject, options)?;
+            naive.observer = Some(observer);
+            let matched = naive.run(Extent::Whole)?.is_some();
+            return Ok(Observed { matched, steps: naive.meter.steps, entries });
+        }
+        let grammar = &self.prepared(Detail::Parses).0;
+        let log = Log::new(grammar);
+        let mut run = self.recognizer(Detail::Parses, subject, Extent::Whole, options, log)?;
+        let matched = run.run()?.is_some();
+        run.recorder.tell(&run.table, observer);
+        for rule in run.table.calls.iter().filter_map(|call| grammar.rule_of(call.nonterminal)) {
+            entries[rule].0 += 1;
+        }
+        Ok(Observed { matched, steps: run.meter.steps, entries })
+    }
+
+    fn prepared(&self, detail: Detail) -> &(Arc<Productions>, Lookahead) {
+        self.prepared[detail as usize].get_or_init(|| {
+            let grammar = lower(&self.rules, self.start, detail);
+            let lookahead = Lookahead::new(&grammar);
+            (Arc::new(grammar), lookahead)
+        })
+    }
+
+    fn recognizer<'a, R: Recorder>(
+        &'a self,
+        detail: Detail,
+        subject: Subject<'a>,
+        extent: Extent,
+        options: &'a Options,
+        recorder: R,
+    ) -> Result<Recognizer<'a, R>, Stop> {
+        let (grammar, lookahead) = self.prepared(detail);
+        let reading = Reading::new(grammar, subject, options)?;
+        Ok(Recognizer::new((grammar, lookahead), reading, extent, Meter::new(options), recorder))
+    }
+
+    fn naive<'a, 'o>(
+        &'a self,
+        subject: Subject<'a>,
+        options: &'a Options,
+    ) -> Result<Naive<'a, 'o>, Stop> {
+        let grammar = &self.prepared(Detail::Parses).0;
+        match naive::left_recursion(grammar) {
+            Some(error) => Err(error.into()),
+            None => Ok(Naive::new(
+                grammar,
+                Reading::new(grammar, subject, options)?,
+                Meter::new(options),
+            )),
+        }
+    }
+}
+
+impl Parses {
+    pub fn count(&self, options: &Options) -> Result<ParseCount, Stop> {
+        count::count(&self.graph, &mut Meter::new(options))
+    }
+
+    /// The parse that `choices` stands for.
+    pub fn tape(
+        &self,
+        subject: Subject,
+        output: Output,
+        options: &Options,
+        choices: &mut Choices,
+    ) -> Result<Vec<u32>, Stop> {
+        Writer::new((&self.grammar, &self.graph), subject, output, options, choices)?.write()
+    }
+
+    /// The rule and the span of the shortest match that has several derivations of its own.
+    pub fn ambiguity(&self, subject: Subject, options: &Options) -> Option<(RuleId, Range<usize>)> {
+        survey::ambiguity(&self.grammar, &self.graph, subject, options)
+    }
+
+    /// `describe` gives the caller's offsets for a span, and the text there.
+    pub fn dot(
+        &self,
+        subject: Subject,
+        options: &Options,
+        describe: &dyn Fn(Range<usize>) -> (Range<usize>, String),
+    ) -> Result<String, Stop> {
+        survey::dot(&self.grammar, &self.graph, subject, options, describe)
+    }
+}

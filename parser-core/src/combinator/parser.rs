@@ -1,11 +1,12 @@
 //! The trait that all combinators share, and the ways to run one.
 
-use std::{marker::PhantomData, ops::Range};
+use std::{borrow::BorrowMut, marker::PhantomData, ops::Range};
 
 use super::convert::{Labelled, Map, Recover, Spanned, TextOf, TryMap, Validate, Value, Verify};
 use super::{Describer, Read, Reader};
 use crate::engine::{Extent, Grammar, Recovered};
 use crate::error::{Error, Invalid, Reporter, Stop};
+use crate::forest::Listing;
 use crate::grammar::{Capture, Expr};
 use crate::input::{Input, Text};
 use crate::options::Options;
@@ -315,6 +316,60 @@ impl<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S> Compiled<P, I, S> {
         state: &mut S,
     ) -> Result<(P::Output, &'i I), Error> {
         value(&self.parser, &self.grammar, input, state, Extent::Prefix)
+    }
+
+    /// Matches the whole input, and gives the value of each parse in turn, the preferred one
+    /// first. Actions run as each value is asked for, and one that fails ends nothing but its own
+    /// parse. See [`Forest::trees`](crate::Forest::trees).
+    ///
+    /// ```
+    /// use memoparse::prelude::*;
+    ///
+    /// #[rule(unordered)]
+    /// fn difference<'i>() -> Rule<'i, i32> {
+    ///     let digit = one_of('0'..='9').text().try_map(str::parse);
+    ///     alt((digit, (difference(), '-', difference()).map(|(a, _, b)| a - b)))
+    /// }
+    ///
+    /// let values: Result<Vec<_>, _> = difference().compile()?.parse_all("8-2-1")?.collect();
+    /// assert_eq!(values?, [5, 7]);
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
+    pub fn parse_all(
+        &self,
+        input: &'i I,
+    ) -> Result<impl Iterator<Item = Result<P::Output, Error>>, Error>
+    where
+        (): NoState<S>,
+    {
+        self.values(input, <()>::state())
+    }
+
+    /// [`Compiled::parse_all`], where actions can reach `state`.
+    pub fn parse_all_with_state(
+        &self,
+        input: &'i I,
+        state: &mut S,
+    ) -> Result<impl Iterator<Item = Result<P::Output, Error>>, Error> {
+        self.values(input, state)
+    }
+
+    fn values(
+        &self,
+        input: &'i I,
+        mut state: impl BorrowMut<S>,
+    ) -> Result<impl Iterator<Item = Result<P::Output, Error>>, Error> {
+        let (forest, mut listing) = (self.grammar.forest(input)?, Listing::default());
+        Ok(std::iter::from_fn(move || {
+            let tape = forest.next_tape(&mut listing, Output::Value)?;
+            Some(tape.and_then(|tape| {
+                let (indices, options) = (forest.indices(), self.grammar.options());
+                let reader = Reader::new(&tape, input, indices, state.borrow_mut(), options);
+                reader
+                    .finish(|reader| self.parser.read(reader))
+                    .map_err(|stop| forest.refusal(stop))
+            }))
+        }))
     }
 
     /// Parses on past errors, where the grammar says how with [`Parser::recover`]. There is no

@@ -1,6 +1,6 @@
 //! What makes a grammar unusable.
 
-use super::{Definition, Expr, Kind, Rules};
+use super::{Cycles, Definition, Expr, Kind, Rules};
 use crate::error::{Error, ErrorKind, Limit};
 use crate::options::Options;
 
@@ -45,7 +45,30 @@ pub(super) fn faults(rules: &Rules) -> Vec<Error> {
     for rule in &rules.definitions {
         check(rules, rule, &rule.body, !rule.unordered, &mut found);
     }
+    circular_differences(rules, &mut found);
     found
+}
+
+/// `A - B` has no meaning if what `B` matches depends on the difference itself.
+fn circular_differences(rules: &Rules, found: &mut Vec<Error>) {
+    let mut cycles = None;
+    for (id, rule) in rules.definitions.iter().enumerate() {
+        for expr in rule.body.descendants() {
+            let Kind::Except(_, excluded) = &expr.kind else { continue };
+            let cycles = cycles.get_or_insert_with(|| Cycles::new(&rules.facts.callees));
+            if let Some(callee) = excluded.calls().find(|&callee| cycles.together(id, callee)) {
+                let (name, through) = (&rule.name, &rules[callee].name);
+                let message = match callee == id {
+                    true => format!("rule `{name}` subtracts itself"),
+                    false => format!("rule `{name}` subtracts `{through}`, which leads back to it"),
+                };
+                let way_out = format!("write what follows `-` without `{name}`");
+                found.push(
+                    rule.error(ErrorKind::Grammar, &excluded.span, message).with_help(way_out),
+                );
+            }
+        }
+    }
 }
 
 fn check(rules: &Rules, rule: &Definition, expr: &Expr, ordered: bool, found: &mut Vec<Error>) {

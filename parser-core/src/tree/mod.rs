@@ -12,6 +12,7 @@ use std::{ops::Range, sync::Arc};
 
 pub use cursor::Cursor;
 pub use print::Printed;
+pub(crate) use print::dot_escaped;
 
 use crate::grammar::Rules;
 use crate::input::Input;

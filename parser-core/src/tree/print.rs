@@ -167,7 +167,7 @@ impl Format {
 }
 
 /// Graphviz reads entities in labels, as well as escapes.
-fn dot_escaped(text: &str) -> String {
+pub(crate) fn dot_escaped(text: &str) -> String {
     text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 

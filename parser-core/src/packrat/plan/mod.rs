@@ -11,7 +11,7 @@ mod symbols;
 mod wording;
 
 pub(crate) use symbols::{END, Symbols};
-pub(crate) use wording::{END_OF_INPUT, Expectation, Scope};
+pub(crate) use wording::{END_OF_INPUT, Expectation, Scope, Wording};
 
 use crate::grammar::{Class, Expr, Matcher, Predicate, RuleId, Rules};
 use crate::tape::Output;

@@ -41,7 +41,7 @@ pub(crate) enum Scope {
     Enclosure { opener: u32, closer: u32 },
 }
 
-pub(super) struct Wording<'a> {
+pub(crate) struct Wording<'a> {
     rules: &'a Rules,
     pub expectations: Vec<Expectation>,
     known: FxHashMap<Expectation, u32>,

@@ -1,0 +1,54 @@
+//! Items whose terminals have matched, kept until the parse comes to where those end.
+
+use std::collections::BTreeMap;
+
+use super::table::Item;
+
+/// Nearly all matches from one position end at the same place, so those need no search.
+#[derive(Default)]
+pub(super) struct Arrivals {
+    soon: Vec<Item>,
+    soon_at: u32,
+    later: BTreeMap<u32, Vec<Item>>,
+    later_count: usize,
+}
+
+impl Arrivals {
+    #[inline]
+    pub fn push(&mut self, end: u32, item: Item) {
+        if self.soon.is_empty() || end == self.soon_at {
+            self.soon_at = end;
+            self.soon.push(item);
+        } else {
+            self.later.entry(end).or_default().push(item);
+            self.later_count += 1;
+        }
+    }
+
+    #[inline]
+    pub fn next_position(&mut self) -> Option<u32> {
+        if let Some(first) = self.later.first_entry()
+            && (self.soon.is_empty() || *first.key() <= self.soon_at)
+        {
+            let (at, items) = first.remove_entry();
+            if at != self.soon_at && !self.soon.is_empty() {
+                self.later_count += self.soon.len();
+                self.later.entry(self.soon_at).or_default().append(&mut self.soon);
+            }
+            self.later_count -= items.len();
+            self.soon_at = at;
+            self.soon.extend(items);
+        }
+        (!self.soon.is_empty()).then_some(self.soon_at)
+    }
+
+    /// One more of the items at the position that [`Arrivals::next_position`] gave.
+    #[inline]
+    pub fn pop(&mut self) -> Option<Item> {
+        self.soon.pop()
+    }
+
+    pub fn bytes(&self) -> usize {
+        (self.soon.len() + self.later_count) * size_of::<Item>()
+    }
+}

@@ -1,0 +1,206 @@
+//! Why an input does not match. Two more passes find out: one for how far the parse comes, and
+//! one that tries everything there.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::Chart;
+use super::expected::Expected;
+use super::lower::Detail;
+use super::productions::{Dot, NONE, Productions, Symbol};
+use super::recognizer::Recorder;
+use super::table::{Item, Table};
+use super::terminal::{Pattern, word_in};
+use crate::error::{Failure, Opened, Stop, quoted};
+use crate::grammar::{Expr, Kind};
+use crate::input::Subject;
+use crate::options::Options;
+use crate::tape::Extent;
+
+/// How many unknown words a note lists.
+const MOST_UNKNOWN: usize = 5;
+
+/// The items that came furthest.
+struct Furthest<'a> {
+    grammar: &'a Productions,
+    tries_all_from: u32,
+    at: u32,
+    items: Vec<(Dot, u32)>,
+    /// Each ordered terminal that was tried, and where. They may have come further still.
+    tried: Vec<(usize, usize)>,
+}
+
+impl<'a> Furthest<'a> {
+    fn new(grammar: &'a Productions, tries_all_from: u32) -> Self {
+        Furthest { grammar, tries_all_from, at: 0, items: Vec::new(), tried: Vec::new() }
+    }
+}
+
+impl Recorder for Furthest<'_> {
+    fn reached(&mut self, dot: Dot, call: u32, at: u32) {
+        if !self.grammar.slot(dot.slot).quiet {
+            if std::mem::replace(&mut self.at, at) != at {
+                self.items.clear();
+            }
+            self.items.push((dot, call));
+        }
+    }
+
+    fn scanned(&mut self, item: Item, terminal: u32, at: u32, _: Option<u32>) {
+        let terminal = &self.grammar.terminals[terminal as usize];
+        if let Pattern::Ordered { index, .. } = terminal.pattern
+            && !self.grammar.slot(item.dot.slot).quiet
+            && !matches!(terminal.expr.kind, Kind::Skip(_))
+            && self.tried.last() != Some(&(index, at as usize))
+        {
+            self.tried.push((index, at as usize));
+        }
+    }
+
+    fn tries_all(&self, at: u32) -> bool {
+        at >= self.tries_all_from
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.items[..]) + size_of_val(&self.tried[..])
+    }
+}
+
+pub(super) fn explain(
+    chart: &Chart,
+    subject: Subject,
+    extent: Extent,
+    options: &Options,
+) -> Result<Stop, Stop> {
+    let pass = |detail, tries_all_from| {
+        let recorder = Furthest::new(&chart.prepared(detail).0, tries_all_from);
+        let mut run = chart.recognizer(detail, subject, extent, options, recorder)?;
+        run.run().map(|_| run)
+    };
+    let reached = pass(Detail::Language, NONE)?.recorder.at;
+    let mut run = pass(Detail::Parses, reached)?;
+    let Furthest { grammar, at, mut items, mut tried, .. } = run.recorder;
+    let (table, start) = (run.table, run.reading.start());
+    let at = at.max(start);
+
+    // What began here is described from above, in the words of whoever called it.
+    items.retain(|&(_, call)| table[call].at < at);
+    items.extend((at == start).then_some((Dot::at(grammar.nonterminals[0].entries[0]), 0)));
+    items.sort_by_key(|&(dot, call)| (std::cmp::Reverse(call), dot.slot, dot.count));
+    items.dedup();
+    let mut expected = Expected::new(grammar);
+    for is_fussy in [true, false] {
+        for &(dot, call) in &items {
+            // A difference has ended the call, so what stands here is not what it lacks.
+            let is_barred = table[call].deadline <= at
+                && expected.fits(grammar.slot(dot.slot).next, &mut run.reading, at)?;
+            if !(is_barred || (is_fussy && is_noise(grammar, &table, dot, call))) {
+                expected.add(grammar.slot(dot.slot).next, is_fussy);
+            }
+        }
+        if table[0].end == at {
+            expected.add_end();
+        }
+        if !expected.is_empty() {
+            break;
+        }
+    }
+
+    let mut failure = Failure { at: at as usize, ..Failure::default() };
+    if let Some(ordered) = &grammar.ordered {
+        if let Some(further) = ordered.explain(subject, &tried, options)?
+            && further.at > failure.at
+        {
+            return Ok(Stop::Mismatch(further));
+        }
+        tried.retain(|&(index, from)| from < at as usize || expected.ordered.contains(&index));
+        let here = ordered.explain(subject, &tried, options)?.filter(|here| here.at == failure.at);
+        failure = here.unwrap_or(failure);
+    }
+    let mut texts = expected.texts();
+    texts.extend(failure.expected);
+    failure.expected = texts.into_iter().collect();
+    if failure.opened.is_none() {
+        let is_at_end = at == run.reading.length();
+        failure.opened = opened(&mut expected, &table, &items, |closer| {
+            is_at_end || failure.expected.iter().any(|text| **text == *closer)
+        });
+    }
+    Ok(match run.reading.sentence() {
+        Some(sentence) => among_words(grammar, &failure, sentence),
+        None => Stop::Mismatch(failure),
+    })
+}
+
+/// Whether an item only offers more of a run that is complete: of whitespace, or of a class at the
+/// end of its rule.
+fn is_noise(grammar: &Productions, table: &Table, dot: Dot, call: u32) -> bool {
+    let slot = grammar.slot(dot.slot);
+    let callers = std::iter::successors(Some(call), |&call| {
+        table.tail_caller(grammar, call).map(|item| item.call)
+    });
+    let mut rules = callers.filter_map(|call| grammar.rule_of(table[call].nonterminal));
+    let is_class = matches!(slot.next, Symbol::Terminal(terminal)
+        if matches!(grammar.terminals[terminal as usize].expr.kind, Kind::Class(_)));
+    slot.repeats
+        && grammar.exit(dot).is_some()
+        && (grammar.nonterminal(slot.owner).trivial || (is_class && rules.next().is_some()))
+}
+
+/// The innermost production around these items that began with a bracket or a quote, and has not
+/// come to its closer, if that is `wanted`.
+fn opened(
+    expected: &mut Expected,
+    table: &Table,
+    items: &[(Dot, u32)],
+    wanted: impl Fn(&str) -> bool,
+) -> Option<Opened> {
+    let mut pending: VecDeque<_> = items.iter().copied().collect();
+    let mut seen = FxHashSet::default();
+    let mut innermost: Option<Opened> = None;
+    while let Some((dot, call)) = pending.pop_front() {
+        let at = table[call].at as usize;
+        if innermost.as_ref().is_some_and(|known| known.at >= at) {
+            continue;
+        }
+        if let Some((opener, _)) = expected.enclosure(dot.slot).filter(|(_, closer)| wanted(closer))
+        {
+            innermost = Some(Opened { at, opener });
+        } else if seen.insert(call) {
+            pending.extend(table.waiters(call).map(|item| (item.dot, item.call)));
+        }
+    }
+    innermost
+}
+
+/// The error in a sentence: it shows the whole word, and names those that the grammar lacks.
+fn among_words(grammar: &Productions, failure: &Failure, sentence: &str) -> Stop {
+    let rest = &sentence[failure.at..];
+    let mut unknown: indexmap::IndexSet<_> = rest.split_whitespace().map(str::as_bytes).collect();
+    let in_order = unknown.clone();
+    for expr in grammar.rules.definitions.iter().flat_map(|rule| rule.body.descendants()) {
+        if let Expr { kind: Kind::Literal(word), .. } = expr {
+            unknown.swap_remove(&**word);
+        }
+    }
+    let word = word_in(rest);
+    let found = match word {
+        "" => Failure::found_in(word).0,
+        _ if unknown.swap_remove(word.as_bytes()) => format!("the unknown word {}", quoted(word)),
+        _ => quoted(word),
+    };
+    let failure = Failure { opened: None, ..failure.clone() };
+    let error = failure.to_error(found, |at| at.to_string());
+    let error = error.at(sentence, failure.at..failure.at + word.len());
+    let later = in_order.iter().filter(|word| unknown.contains(*word)).take(MOST_UNKNOWN);
+    let later: Vec<_> = later.map(|word| quoted(&String::from_utf8_lossy(word))).collect();
+    Stop::Other(match (later.join(", "), unknown.len()) {
+        (_, 0) => error,
+        (word, 1) => error.with_note(format!("further on is the unknown word {word}")),
+        (words, ..=MOST_UNKNOWN) => {
+            error.with_note(format!("further on are the unknown words {words}"))
+        }
+        (words, all) => error.with_note(format!("further on are {all} unknown words: {words}, …")),
+    })
+}

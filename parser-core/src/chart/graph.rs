@@ -1,0 +1,208 @@
+//! The shared packed forest. A node is a result or an item, and each of its links is one way to
+//! derive it from at most two others, so its size is at most cubic.
+
+use super::meter::Meter;
+use super::productions::{NONE, Productions};
+use super::recognizer::Recorder;
+use super::table::Table;
+use crate::error::Stop;
+
+/// In place of a nonterminal: the node is the first part of a production.
+pub(super) const ITEM: u32 = u32::MAX;
+/// In place of a slot: the link skips a chain of tail calls, from the call `before` up.
+pub(super) const TAIL_CALLS: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub nonterminal: u32,
+    pub start: u32,
+    pub end: u32,
+    latest_link: u32,
+}
+
+/// The item `before`, and then the symbol at `slot`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Link {
+    pub slot: u32,
+    /// [`NONE`] at the start of the production.
+    pub before: u32,
+    /// [`NONE`] unless the symbol is a nonterminal.
+    pub child: u32,
+}
+
+impl Link {
+    pub fn parts(self) -> impl Iterator<Item = u32> {
+        [self.before, self.child].into_iter().filter(|&part| part != NONE)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    pub nodes: Vec<Node>,
+    /// Each with the one before it in its node's list.
+    links: Vec<(Link, u32)>,
+    /// The nodes that are part of a parse, each after its parts as far as cycles allow.
+    pub order: Vec<u32>,
+    pub is_cyclic: bool,
+    pub is_ambiguous: bool,
+}
+
+impl Recorder for Graph {
+    #[inline]
+    fn node(&mut self, nonterminal: u32, start: u32, end: u32) -> u32 {
+        self.nodes.push(Node { nonterminal, start, end, latest_link: NONE });
+        self.nodes.len() as u32 - 1
+    }
+
+    #[inline]
+    fn link(&mut self, node: u32, link: Link) {
+        let fresh = self.links.len() as u32;
+        let earlier = std::mem::replace(&mut self.nodes[node as usize].latest_link, fresh);
+        self.links.push((link, earlier));
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.links[..]) + size_of_val(&self.order[..])
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Visit {
+    Not,
+    Open,
+    Done,
+}
+
+impl Graph {
+    pub fn root(&self) -> u32 {
+        *self.order.last().expect("a finished forest has a root")
+    }
+
+    pub fn links(&self, node: u32) -> impl Iterator<Item = Link> {
+        let latest = self.links.get(self[node].latest_link as usize);
+        std::iter::successors(latest, |(_, earlier)| self.links.get(*earlier as usize))
+            .map(|&(link, _)| link)
+    }
+
+    #[inline]
+    pub fn only_link(&self, node: u32) -> Option<Link> {
+        let (link, earlier) = self.links[self[node].latest_link as usize];
+        (earlier == NONE).then_some(link)
+    }
+
+    /// How many links of the forest lead to each node.
+    pub fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.nodes.len()];
+        let links = self.order.iter().flat_map(|&node| self.links(node));
+        links.flat_map(Link::parts).for_each(|part| uses[part as usize] += 1);
+        uses
+    }
+
+    /// Finds what `root` leads to, and fills in the tail calls that were skipped there. Those of
+    /// results that led nowhere stay skipped, or right recursion would be quadratic after all.
+    pub fn finish(
+        &mut self,
+        root: u32,
+        grammar: &Productions,
+        table: &mut Table,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let mut visits = vec![Visit::Not; self.nodes.len()];
+        // Each open node, with the link that it has come to.
+        let mut path: Vec<(u32, u32)> = Vec::new();
+        let mut skipped = Vec::new();
+        let mut entering = Some(root);
+        loop {
+            if meter.tick() {
+                meter
+                    .check(self.bytes() + table.bytes() + size_of_val(&path[..]), self[root].end)?;
+            }
+            if let Some(node) = entering.take() {
+                if self[node].nonterminal != ITEM {
+                    self.restore_tail_calls(node, grammar, table, &mut skipped);
+                    visits.resize(self.nodes.len(), Visit::Not);
+                }
+                self.is_ambiguous |= self.only_link(node).is_none();
+                visits[node as usize] = Visit::Open;
+                path.push((node, self[node].latest_link));
+            }
+            let Some((node, cursor)) = path.last_mut() else { return Ok(()) };
+            'links: while let Some(&(link, earlier)) = self.links.get(*cursor as usize) {
+                for part in [link.before, link.child] {
+                    match visits.get(part as usize) {
+                        Some(Visit::Not) => {
+                            entering = Some(part);
+                            break 'links;
+                        }
+                        Some(Visit::Open) => self.is_cyclic = true,
+                        Some(Visit::Done) | None => {}
+                    }
+                }
+                *cursor = earlier;
+            }
+            if entering.is_none() {
+                visits[*node as usize] = Visit::Done;
+                self.order.push(*node);
+                path.pop();
+            }
+        }
+    }
+
+    /// Every result on a chain is either linked to the chain's top or has no node yet. So once
+    /// the calls know those results again, each climb can stop at the first node that it meets.
+    fn restore_tail_calls(
+        &mut self,
+        top: u32,
+        grammar: &Productions,
+        table: &mut Table,
+        skipped: &mut Vec<u32>,
+    ) {
+        let (end, mut cursor, mut kept) = (self[top].end, self[top].latest_link, NONE);
+        while let Some(&(link, earlier)) = self.links.get(cursor as usize) {
+            if link.slot == TAIL_CALLS {
+                match self.links.get_mut(kept as usize) {
+                    Some((_, next)) => *next = earlier,
+                    None => self.nodes[top as usize].latest_link = earlier,
+                }
+                let highest = table.top(grammar, link.before);
+                (table[highest].end, table[highest].node) = (end, top);
+                (table[link.before].end, table[link.before].node) = (end, link.child);
+                skipped.push(cursor);
+            } else {
+                kept = cursor;
+            }
+            cursor = earlier;
+        }
+        for index in skipped.drain(..) {
+            let (mut call, mut spare) = (self.links[index as usize].0.before, Some(index));
+            while let Some(item) = table.tail_caller(grammar, call) {
+                let link = Link { slot: item.dot.slot, before: item.node, child: table[call].node };
+                let caller = &mut table[item.call];
+                let is_known = std::mem::replace(&mut caller.end, end) == end;
+                if !is_known {
+                    caller.node = self.node(caller.nonterminal, caller.at, end);
+                }
+                match spare.take() {
+                    Some(index) => {
+                        let latest = &mut self.nodes[caller.node as usize].latest_link;
+                        self.links[index as usize] = (link, std::mem::replace(latest, index));
+                    }
+                    None => self.link(caller.node, link),
+                }
+                if is_known {
+                    break;
+                }
+                call = item.call;
+            }
+        }
+    }
+}
+
+impl std::ops::Index<u32> for Graph {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, node: u32) -> &Node {
+        &self.nodes[node as usize]
+    }
+}

@@ -1,0 +1,389 @@
+//! Turns the unordered rules that a start rule reaches into [`Productions`].
+//!
+//! Each group, option and repetition becomes a nonterminal, so derivations and parses correspond
+//! one to one. Each ordered part becomes a terminal.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::automaton::{Automaton, classes_of};
+use super::productions::{
+    Bounds, Filter, Mark, Nonterminal, Production, Productions, Role, Slot, Symbol,
+};
+use super::refine::refine;
+use super::terminal::{Pattern, Terminal};
+use crate::grammar::{Alphabet, Capture, Class, Expr, Kind, RuleId, Rules};
+use crate::packrat;
+
+/// The work that all the automata of a grammar may take to build.
+const AUTOMATON_BUDGET: usize = 5_000_000;
+/// How deep to look for a choice of single characters.
+const DEEPEST_CLASS: usize = 64;
+
+/// What the productions must keep of the rules.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// Only which inputs match.
+    Language,
+    /// Every parse.
+    Parses,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Context {
+    rule: RuleId,
+    in_token: bool,
+    quiet: bool,
+}
+
+struct Lowering<'a> {
+    rules: &'a Rules,
+    detail: Detail,
+    grammar: Productions,
+    ordered: Vec<packrat::Terminal>,
+    called: FxHashMap<Context, u32>,
+    /// Rules whose bodies are still to be lowered. A long chain of them needs no stack.
+    pending: Vec<(Context, u32)>,
+    /// The terminal of each call of an ordered rule, by its context and whether it is skipped.
+    ordered_calls: FxHashMap<(RuleId, bool, bool), u32>,
+    classes: FxHashMap<RuleId, Option<Class>>,
+    automaton_budget: usize,
+}
+
+pub(super) fn lower(rules: &Arc<Rules>, start: RuleId, detail: Detail) -> Productions {
+    let grammar = Productions {
+        rules: rules.clone(),
+        nonterminals: Vec::new(),
+        productions: Vec::new(),
+        slots: Vec::new(),
+        marks: Vec::new(),
+        terminals: Vec::new(),
+        words: FxHashMap::default(),
+        ordered: None,
+    };
+    let mut lowering = Lowering {
+        rules,
+        detail,
+        grammar,
+        ordered: Vec::new(),
+        called: FxHashMap::default(),
+        pending: Vec::new(),
+        ordered_calls: FxHashMap::default(),
+        classes: FxHashMap::default(),
+        automaton_budget: AUTOMATON_BUDGET,
+    };
+    lowering.root(start);
+    while let Some((context, owner)) = lowering.pending.pop() {
+        let node = (!rules[context.rule].hidden).then_some(Mark::Node(context.rule));
+        let spine = rules.facts.left.contains(context.rule).then_some(Mark::Start);
+        let mut marks = node.into_iter().chain(spine).collect();
+        lowering.alternatives(owner, &rules[context.rule].body, &mut marks, context);
+    }
+    let Lowering { mut grammar, ordered, .. } = lowering;
+    grammar.ordered =
+        (!ordered.is_empty()).then(|| packrat::Terminals::new(rules.clone(), ordered));
+    refine(&mut grammar, detail);
+    grammar
+}
+
+impl Lowering<'_> {
+    fn root(&mut self, start: RuleId) {
+        let context = Context { rule: start, in_token: false, quiet: false };
+        let root = self.nonterminal(Nonterminal::default());
+        let mut symbols = Vec::new();
+        if let Some(leading) = &self.rules.leading {
+            let skip = match leading.kind {
+                Kind::Skip(_) => leading.clone(),
+                _ => Kind::Skip(Box::new(leading.clone())).into(),
+            };
+            self.sequence(&skip, true, context, &mut symbols);
+        }
+        let mut call = self.rule(start, context);
+        if self.rules[start].hidden {
+            let shown = self.nonterminal(Nonterminal::default());
+            self.production(shown, &[call], &[Mark::Node(start)], context);
+            call = Symbol::Call(shown);
+        }
+        symbols.push(call);
+        self.production(root, &symbols, &[], context);
+    }
+
+    fn nonterminal(&mut self, nonterminal: Nonterminal) -> u32 {
+        self.grammar.nonterminals.push(nonterminal);
+        self.grammar.nonterminals.len() as u32 - 1
+    }
+
+    fn production(&mut self, owner: u32, symbols: &[Symbol], marks: &[Mark], context: Context) {
+        let grammar = &mut self.grammar;
+        let (entry, production) = (grammar.slots.len() as u32, grammar.productions.len() as u32);
+        let nonterminal = &mut grammar.nonterminals[owner as usize];
+        nonterminal.entries.push(entry);
+        for &next in symbols.iter().chain(&[Symbol::End]) {
+            let repeats = nonterminal.bounds.is_some() && next != Symbol::End;
+            grammar.slots.push(Slot { next, owner, production, repeats, quiet: context.quiet });
+        }
+        let first = grammar.marks.len() as u32;
+        grammar.marks.extend(marks);
+        let marks = first..grammar.marks.len() as u32;
+        grammar.productions.push(Production { entry, marks, hoisted: 0 });
+    }
+
+    /// Gives `owner` a production for each alternative of `expr`, inside `marks`.
+    fn alternatives(&mut self, owner: u32, expr: &Expr, marks: &mut Vec<Mark>, context: Context) {
+        let outer = marks.len();
+        match &expr.kind {
+            Kind::Alt(choices) => {
+                let mut merged = Vec::new();
+                for choice in choices {
+                    match self.class(choice, 0) {
+                        Some(class) => merged.extend(class.ranges()),
+                        None => self.alternatives(owner, choice, marks, context),
+                    }
+                }
+                if !merged.is_empty() {
+                    self.alternatives(
+                        owner,
+                        &Kind::Class(Class::new(merged)).into(),
+                        marks,
+                        context,
+                    );
+                }
+            }
+            Kind::Optional(body) => {
+                self.alternatives(owner, body, marks, context);
+                self.production(owner, &[], marks, context);
+            }
+            Kind::Capture(Capture::Count, counted) if matches!(counted.kind, Kind::Optional(_)) => {
+                marks.push(Mark::Word(1));
+                counted.children().for_each(|body| self.alternatives(owner, body, marks, context));
+                marks[outer] = Mark::Word(0);
+                self.production(owner, &[], marks, context);
+            }
+            Kind::Capture(capture, body) if *capture != Capture::Count => {
+                marks.extend(self.mark(*capture, body, context));
+                self.alternatives(owner, body, marks, context);
+            }
+            Kind::Seq(parts) if parts.len() == 1 => {
+                self.alternatives(owner, &parts[0], marks, context);
+            }
+            Kind::Recover { body, .. } => self.alternatives(owner, body, marks, context),
+            Kind::Token(body) => {
+                self.alternatives(owner, body, marks, Context { in_token: true, ..context });
+            }
+            _ => {
+                let mut symbols = Vec::new();
+                self.sequence(expr, true, context, &mut symbols);
+                self.production(owner, &symbols, marks, context);
+            }
+        }
+        marks.truncate(outer);
+    }
+
+    fn mark(&self, capture: Capture, body: &Expr, context: Context) -> Option<Mark> {
+        Some(match capture {
+            Capture::Tag(tag) => Mark::Word(tag),
+            Capture::Start => Mark::Start,
+            Capture::Span => Mark::Span,
+            Capture::Count => Mark::Count,
+            Capture::Discard if !self.rules.facts.has_actions(body) => Mark::Silent,
+            Capture::Discard | Capture::Action => return None,
+            Capture::Table => Mark::Table(context.rule),
+            Capture::Operand => Mark::Operand,
+            Capture::Operator(operator) => Mark::Operator(operator),
+        })
+    }
+
+    /// Appends the symbols of `expr`. A group is a part of its own, whose length counts towards the
+    /// preferred parse, so it is opened up only if it is `last` or can match in one way alone.
+    fn sequence(&mut self, expr: &Expr, last: bool, context: Context, symbols: &mut Vec<Symbol>) {
+        match &expr.kind {
+            Kind::Literal(bytes) if bytes.is_empty() => {}
+            Kind::Caseless(text) if text.is_empty() => {}
+            Kind::Skip(_) if context.in_token => {}
+            Kind::Seq(parts) if last || parts.iter().all(|part| self.is_terminal(part)) => {
+                for (index, part) in parts.iter().enumerate() {
+                    self.sequence(part, index + 1 == parts.len(), context, symbols);
+                }
+            }
+            Kind::Capture(Capture::Action, body) | Kind::Recover { body, .. } => {
+                self.sequence(body, last, context, symbols);
+            }
+            Kind::Capture(Capture::Discard, body) if matches!(body.kind, Kind::Literal(_)) => {
+                self.sequence(body, last, context, symbols);
+            }
+            Kind::Token(body) => {
+                self.sequence(body, last, Context { in_token: true, ..context }, symbols);
+            }
+            _ => symbols.push(self.symbol(expr, context)),
+        }
+    }
+
+    fn is_terminal(&self, expr: &Expr) -> bool {
+        match expr.kind {
+            Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => true,
+            Kind::And(_) | Kind::Not(_) | Kind::Skip(_) | Kind::Custom(_) => true,
+            Kind::Call(rule) => !self.rules[rule].unordered,
+            _ => false,
+        }
+    }
+
+    fn symbol(&mut self, expr: &Expr, context: Context) -> Symbol {
+        if self.is_terminal(expr) {
+            return self.terminal(expr, context);
+        }
+        if let Some(class) = self.class(expr, 0) {
+            return self.terminal(&Kind::Class(class).into(), context);
+        }
+        if let Kind::Call(rule) = expr.kind {
+            return self.rule(rule, context);
+        }
+        let trivial = self.rules.facts.is_trivial(expr);
+        let mut nonterminal = Nonterminal { trivial, ..Nonterminal::default() };
+        let (body, inside) = match &expr.kind {
+            Kind::Repeat { .. } => return self.repetition(nonterminal, expr, &[], context),
+            Kind::Capture(Capture::Count, body) if matches!(body.kind, Kind::Repeat { .. }) => {
+                return self.repetition(nonterminal, body, &[Mark::Count], context);
+            }
+            Kind::Label { body, name, atomic } => {
+                nonterminal.role = Role::Label(name.clone());
+                (&**body, Context { quiet: context.quiet || *atomic, ..context })
+            }
+            Kind::Verify(body, test) => {
+                nonterminal.filter = Some(Filter::Verify(test.clone()));
+                (&**body, Context { quiet: true, ..context })
+            }
+            Kind::Except(kept, excluded) => {
+                nonterminal.filter = Some(self.difference(kept, excluded, context));
+                (&**kept, context)
+            }
+            _ => (expr, context),
+        };
+        Symbol::Call(self.group(nonterminal, body, inside))
+    }
+
+    fn group(&mut self, nonterminal: Nonterminal, body: &Expr, context: Context) -> u32 {
+        let owner = self.nonterminal(nonterminal);
+        self.alternatives(owner, body, &mut Vec::new(), context);
+        owner
+    }
+
+    fn repetition(
+        &mut self,
+        mut nonterminal: Nonterminal,
+        repeat: &Expr,
+        marks: &[Mark],
+        context: Context,
+    ) -> Symbol {
+        let mut symbols = Vec::new();
+        if let Kind::Repeat { ref body, min, max } = repeat.kind
+            && max != Some(0)
+        {
+            nonterminal.bounds = Some(Bounds { min, max });
+            self.sequence(body, true, context, &mut symbols);
+            if symbols.len() != 1 {
+                let trivial = nonterminal.trivial;
+                let iteration = self.nonterminal(Nonterminal { trivial, ..Nonterminal::default() });
+                self.production(iteration, &symbols, &[], context);
+                symbols = vec![Symbol::Call(iteration)];
+            }
+        }
+        let owner = self.nonterminal(nonterminal);
+        self.production(owner, &symbols, marks, context);
+        Symbol::Call(owner)
+    }
+
+    fn difference(&mut self, kept: &Expr, excluded: &Expr, context: Context) -> Filter {
+        match Automaton::new(kept, excluded, self.rules, &mut self.automaton_budget) {
+            Some(automaton) => Filter::Automaton(Box::new(automaton)),
+            None => {
+                let context = Context { quiet: true, ..context };
+                let excluded = self.group(Nonterminal::default(), excluded, context);
+                Filter::Unless { excluded, rank: 0 }
+            }
+        }
+    }
+
+    fn rule(&mut self, rule: RuleId, caller: Context) -> Symbol {
+        let in_token = caller.in_token && self.rules.facts.skips[rule];
+        let context = Context { rule, in_token, ..caller };
+        if let Some(&known) = self.called.get(&context) {
+            return Symbol::Call(known);
+        }
+        let trivial = self.rules.facts.is_trivial(&Kind::Call(rule).into());
+        let role = Role::Rule(rule);
+        let owner = self.nonterminal(Nonterminal { role, trivial, ..Nonterminal::default() });
+        self.called.insert(context, owner);
+        self.pending.push((context, owner));
+        Symbol::Call(owner)
+    }
+
+    fn terminal(&mut self, expr: &Expr, context: Context) -> Symbol {
+        let fresh = self.grammar.terminals.len() as u32;
+        let pattern = match &expr.kind {
+            Kind::Literal(word) if matches!(self.rules.alphabet, Alphabet::Words) => {
+                if let Some(&known) = self.grammar.words.get(word) {
+                    return Symbol::Terminal(known);
+                }
+                self.grammar.words.insert(word.clone(), fresh);
+                Pattern::Word(word.len() as u32)
+            }
+            Kind::Literal(bytes) => Pattern::Literal(bytes.clone()),
+            Kind::Caseless(_) | Kind::Class(_) => {
+                let classes = classes_of(expr, self.rules.is_bytes()).into_iter().flatten();
+                Pattern::Classes(classes.map(Into::into).collect())
+            }
+            kind => {
+                let (body, skipped) = match kind {
+                    Kind::Skip(body) => (&body.kind, true),
+                    _ => (kind, false),
+                };
+                if let Kind::Call(rule) = *body {
+                    let key = (rule, context.in_token, skipped);
+                    let known = *self.ordered_calls.entry(key).or_insert(fresh);
+                    if known != fresh {
+                        return Symbol::Terminal(known);
+                    }
+                }
+                let Context { rule, in_token, .. } = context;
+                self.ordered.push(packrat::Terminal { expr: expr.clone(), rule, in_token });
+                let nullable = self.rules.facts.is_nullable(expr);
+                Pattern::Ordered { index: self.ordered.len() - 1, nullable }
+            }
+        };
+        self.grammar.terminals.push(Terminal { pattern, expr: expr.clone() });
+        Symbol::Terminal(fresh)
+    }
+
+    /// The class that `expr` amounts to, if only the language matters.
+    fn class(&mut self, expr: &Expr, depth: usize) -> Option<Class> {
+        let rules = self.rules;
+        let is_words = matches!(rules.alphabet, Alphabet::Words);
+        if self.detail == Detail::Parses || is_words || depth > DEEPEST_CLASS {
+            return None;
+        }
+        match &expr.kind {
+            Kind::Alt(choices) => {
+                let classes = choices.iter().map(|choice| self.class(choice, depth + 1));
+                let classes = classes.collect::<Option<Vec<_>>>()?;
+                Some(Class::new(classes.iter().flat_map(Class::ranges).copied()))
+            }
+            Kind::Except(kept, excluded) => {
+                Some(self.class(kept, depth + 1)?.minus(&self.class(excluded, depth + 1)?))
+            }
+            Kind::Seq(parts) if parts.len() == 1 => self.class(&parts[0], depth + 1),
+            Kind::Label { body, .. } | Kind::Token(body) | Kind::Capture(_, body) => {
+                self.class(body, depth + 1)
+            }
+            Kind::Call(rule) if rules[*rule].unordered => {
+                if !self.classes.contains_key(rule) {
+                    self.classes.insert(*rule, None);
+                    let class = self.class(&rules[*rule].body, depth + 1);
+                    self.classes.insert(*rule, class);
+                }
+                self.classes[rule].clone()
+            }
+            _ => classes_of(expr, rules.is_bytes()).filter(|classes| classes.len() == 1)?.pop(),
+        }
+    }
+}

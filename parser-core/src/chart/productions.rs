@@ -1,0 +1,191 @@
+//! Unordered rules as a plain context-free grammar, which is all that the engine sees of them.
+
+use std::{ops::Range, sync::Arc};
+
+use rustc_hash::FxHashMap;
+
+use super::{automaton::Automaton, terminal::Terminal};
+use crate::grammar::{Operator, Predicate, RuleId, Rules};
+use crate::packrat::Terminals;
+
+/// No call, node, link or position.
+pub(super) const NONE: u32 = u32::MAX;
+/// The nonterminal that skips leading text and calls the start rule. Nothing calls it.
+pub(super) const ROOT: u32 = 0;
+
+pub(super) struct Productions {
+    pub rules: Arc<Rules>,
+    pub nonterminals: Vec<Nonterminal>,
+    pub productions: Vec<Production>,
+    /// Each production's symbols in a row, and then [`Symbol::End`]. An earlier alternative has
+    /// lower slots.
+    pub slots: Vec<Slot>,
+    pub marks: Vec<Mark>,
+    pub terminals: Vec<Terminal>,
+    /// The terminal of each word, in a grammar of words.
+    pub words: FxHashMap<Box<[u8]>, u32>,
+    pub ordered: Option<Terminals>,
+}
+
+/// A rule, or a group or repetition inside one.
+#[derive(Default)]
+pub(super) struct Nonterminal {
+    /// The first slot of each production.
+    pub entries: Vec<u32>,
+    pub role: Role,
+    /// A repetition has one production of one symbol, which it goes round.
+    pub bounds: Option<Bounds>,
+    pub filter: Option<Filter>,
+    /// It is whitespace or a comment.
+    pub trivial: bool,
+    /// It may match nothing, if its lookaheads and filters allow.
+    pub nullable: bool,
+}
+
+#[derive(Default)]
+pub(super) enum Role {
+    #[default]
+    Group,
+    Rule(RuleId),
+    Label(Arc<str>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub min: u32,
+    pub max: Option<u32>,
+}
+
+/// A test that each span of a nonterminal must pass.
+pub(super) enum Filter {
+    Verify(Predicate),
+    /// A difference whose second side is regular.
+    Automaton(Box<Automaton>),
+    /// Any other difference. All the differences that `excluded` reaches have a lower `rank`.
+    Unless {
+        excluded: u32,
+        rank: u32,
+    },
+}
+
+pub(super) struct Production {
+    pub entry: u32,
+    /// Outermost first.
+    pub marks: Range<u32>,
+    /// How many symbols that match nothing were written after the last, and now stand before it.
+    pub hoisted: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    pub next: Symbol,
+    pub owner: u32,
+    pub production: u32,
+    /// It is the symbol of a repetition.
+    pub repeats: bool,
+    /// Errors do not look here: it is in an atomic label, a `Verify` or the second side of a difference.
+    pub quiet: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Symbol {
+    Terminal(u32),
+    Call(u32),
+    End,
+}
+
+/// What a production writes on the tape, around what its symbols write.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    Node(RuleId),
+    Word(u32),
+    Start,
+    Span,
+    /// The number of iterations.
+    Count,
+    /// Nothing inside writes a value.
+    Silent,
+    Table(RuleId),
+    Operand,
+    Operator(Operator),
+}
+
+/// A place in a production. Repetitions count as they go, so a high bound costs no slots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Dot {
+    pub slot: u32,
+    /// The iterations so far. With no upper bound, it stops at the lower one.
+    pub count: u32,
+}
+
+impl Dot {
+    pub fn at(slot: u32) -> Self {
+        Dot { slot, count: 0 }
+    }
+}
+
+impl Productions {
+    #[inline]
+    pub fn slot(&self, slot: u32) -> &Slot {
+        &self.slots[slot as usize]
+    }
+
+    #[inline]
+    pub fn nonterminal(&self, nonterminal: u32) -> &Nonterminal {
+        &self.nonterminals[nonterminal as usize]
+    }
+
+    pub fn rule_of(&self, nonterminal: u32) -> Option<RuleId> {
+        match self.nonterminals.get(nonterminal as usize)?.role {
+            Role::Rule(rule) => Some(rule),
+            _ => None,
+        }
+    }
+
+    pub fn production_of(&self, slot: u32) -> &Production {
+        &self.productions[self.slot(slot).production as usize]
+    }
+
+    /// The symbols from this slot to the end of its production.
+    pub fn symbols(&self, slot: u32) -> impl Iterator<Item = Symbol> {
+        let symbols = self.slots[slot as usize..].iter().map(|slot| slot.next);
+        symbols.take_while(|&symbol| symbol != Symbol::End)
+    }
+
+    pub fn is_nullable(&self, symbol: Symbol) -> bool {
+        match symbol {
+            Symbol::Terminal(terminal) => self.terminals[terminal as usize].is_nullable(),
+            Symbol::Call(callee) => self.nonterminal(callee).nullable,
+            Symbol::End => false,
+        }
+    }
+
+    /// Where a match of the next symbol leads. An iteration beyond the required ones that
+    /// matches nothing leads nowhere.
+    #[inline]
+    pub fn after(&self, dot: Dot, empty: bool) -> Option<Dot> {
+        let slot = self.slot(dot.slot);
+        if !slot.repeats {
+            return Some(Dot::at(dot.slot + 1));
+        }
+        let Bounds { min, max } = self.nonterminal(slot.owner).bounds?;
+        let count = dot.count + 1;
+        match max {
+            _ if empty && count > min => None,
+            Some(max) if count == max => Some(Dot::at(dot.slot + 1)),
+            Some(_) => Some(Dot { count, ..dot }),
+            None => Some(Dot { count: count.min(min), ..dot }),
+        }
+    }
+
+    /// The production's last slot, if it may end here with no further symbol.
+    #[inline]
+    pub fn exit(&self, dot: Dot) -> Option<u32> {
+        let slot = self.slot(dot.slot);
+        if slot.repeats {
+            (dot.count >= self.nonterminal(slot.owner).bounds?.min).then_some(dot.slot + 1)
+        } else {
+            (slot.next == Symbol::End).then_some(dot.slot)
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! What can be settled only once all productions are known.
+
+use super::lower::Detail;
+use super::productions::{Filter, Nonterminal, Productions, Symbol};
+use crate::grammar::components;
+
+pub(super) fn refine(grammar: &mut Productions, detail: Detail) {
+    let nullable = matching_nothing(grammar, |_| true, true);
+    for (nonterminal, nullable) in grammar.nonterminals.iter_mut().zip(nullable) {
+        nonterminal.nullable = nullable;
+    }
+    if detail == Detail::Language {
+        drop_empty_iterations(grammar);
+    }
+    let mut edges = vec![Vec::new(); grammar.nonterminals.len()];
+    for slot in &grammar.slots {
+        if let Symbol::Call(callee) = slot.next {
+            edges[slot.owner as usize].push(callee as usize);
+        }
+    }
+    for (nonterminal, edges) in grammar.nonterminals.iter().zip(&mut edges) {
+        if let Some(Filter::Unless { excluded, .. }) = nonterminal.filter {
+            edges.push(excluded as usize);
+        }
+    }
+    let mut component = vec![0; edges.len()];
+    for (members, index) in components(&edges).into_iter().zip(0..) {
+        members.into_iter().for_each(|member| component[member] = index);
+    }
+    for nonterminal in &mut grammar.nonterminals {
+        if let Some(Filter::Unless { excluded, rank }) = &mut nonterminal.filter {
+            *rank = component[*excluded as usize];
+        }
+    }
+    hoist_empty_tails(grammar, &component);
+}
+
+/// Which nonterminals can match nothing, by way of `eligible` ones alone, and of nullable
+/// terminals only if `hopeful`.
+fn matching_nothing(
+    grammar: &Productions,
+    eligible: impl Fn(&Nonterminal) -> bool,
+    hopeful: bool,
+) -> Vec<bool> {
+    let mut empty = vec![false; grammar.nonterminals.len()];
+    let mut users = vec![Vec::new(); empty.len()];
+    // For each production, how many of its symbols are not yet known to match nothing.
+    let mut missing = vec![0; grammar.productions.len()];
+    for slot in &grammar.slots {
+        let optional = grammar.nonterminal(slot.owner).bounds.is_some_and(|bounds| bounds.min == 0);
+        match slot.next {
+            Symbol::End => continue,
+            _ if optional => continue,
+            Symbol::Terminal(_) if hopeful && grammar.is_nullable(slot.next) => continue,
+            Symbol::Terminal(_) => {}
+            Symbol::Call(callee) => users[callee as usize].push(slot.production as usize),
+        }
+        missing[slot.production as usize] += 1;
+    }
+    let mut ready: Vec<_> = (0..missing.len()).filter(|&index| missing[index] == 0).collect();
+    while let Some(production) = ready.pop() {
+        let owner = grammar.slot(grammar.productions[production].entry).owner;
+        if eligible(grammar.nonterminal(owner)) && !empty[owner as usize] {
+            empty[owner as usize] = true;
+            for &user in &users[owner as usize] {
+                missing[user] -= 1;
+                ready.extend((missing[user] == 0).then_some(user));
+            }
+        }
+    }
+    empty
+}
+
+/// Iterations that can always be empty need not be required, and then none is tried empty.
+fn drop_empty_iterations(grammar: &mut Productions) {
+    let empty = matching_nothing(grammar, |nonterminal| nonterminal.filter.is_none(), false);
+    for slot in &grammar.slots {
+        if let Some(bounds) = &mut grammar.nonterminals[slot.owner as usize].bounds
+            && matches!(slot.next, Symbol::Call(body) if empty[body as usize])
+        {
+            bounds.min = 0;
+        }
+    }
+}
+
+/// Makes `S ::= 'a' S End` with `End ::= ''` a tail call, by matching `End` before `S`.
+fn hoist_empty_tails(grammar: &mut Productions, component: &[u32]) {
+    let plain = |n: &Nonterminal| n.entries.len() == 1 && n.bounds.is_none() && n.filter.is_none();
+    let void = matching_nothing(grammar, plain, false);
+    for index in 0..grammar.productions.len() {
+        let entry = grammar.productions[index].entry;
+        let length = grammar.symbols(entry).count();
+        let slots = &mut grammar.slots[entry as usize..][..length];
+        let is_void = |symbol| matches!(symbol, Symbol::Call(callee) if void[callee as usize]);
+        if let Some(last) = slots.iter().rposition(|slot| !is_void(slot.next))
+            && let Symbol::Call(callee) = slots[last].next
+            && component[callee as usize] == component[slots[last].owner as usize]
+        {
+            slots[last..].rotate_left(1);
+            grammar.productions[index].hoisted = (length - last - 1) as u32;
+        }
+    }
+}
