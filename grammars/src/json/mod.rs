@@ -1,5 +1,6 @@
 //! JSON, as RFC 8259 defines it.
 
+mod recovery;
 mod value;
 
 use std::borrow::Cow;
@@ -16,11 +17,12 @@ pub fn parse(text: &str) -> Result<Value<'_>, Error> {
 /// The start rule.
 #[rule(version = 1)]
 pub fn json<'i>() -> Rule<'i, Value<'i>> {
-    preceded(token(()), _value())
+    preceded(token(()), alt((terminated(value(), eof()).cut(), recovery::_repaired())))
 }
 
-#[rule(version = 1)]
-fn _value<'i>() -> Rule<'i, Value<'i>> {
+/// A value and the whitespace after it, to use in your own grammar or with `parse_prefix`.
+#[rule(name = "_value", version = 1)]
+pub fn value<'i>() -> Rule<'i, Value<'i>> {
     let value = alt((
         string().map(Value::String),
         number().map(Value::Number),
@@ -39,12 +41,12 @@ fn object<'i>() -> Rule<'i, Value<'i>> {
 
 #[rule(version = 1)]
 fn member<'i>() -> Rule<'i, (Cow<'i, str>, Value<'i>)> {
-    separated_pair(token(string()), token(':'), _value())
+    separated_pair(token(string()), token(':'), value())
 }
 
 #[rule(version = 1)]
 fn array<'i>() -> Rule<'i, Value<'i>> {
-    list('[', _value(), ']').map(Value::Array)
+    list('[', value(), ']').map(Value::Array)
 }
 
 #[rule(version = 1)]

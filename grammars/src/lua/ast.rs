@@ -40,7 +40,7 @@ pub struct Statement<'a> {
 }
 
 /// The kinds of statement.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum StatementKind<'a> {
     /// `;`
@@ -75,9 +75,8 @@ pub enum StatementKind<'a> {
     Local(Vec<(&'a str, Option<Attribute>)>, Expressions<'a>),
     /// `return values`
     Return(Expressions<'a>),
-    /// What recovery passed over.
-    #[default]
-    Error,
+    /// After recovery: a statement with an error in it, and the statements inside it.
+    Broken(Block<'a>),
 }
 
 /// What may follow a local's name.
@@ -101,7 +100,7 @@ pub struct Expression<'a> {
 }
 
 /// The kinds of expression.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum ExpressionKind<'a> {
     /// `nil`
@@ -136,9 +135,6 @@ pub enum ExpressionKind<'a> {
     Unary(&'a str, &'a Expression<'a>),
     /// Two operands, and between them the operator as it is written.
     Binary(&'a Expression<'a>, &'a str, &'a Expression<'a>),
-    /// What recovery passed over.
-    #[default]
-    Error,
 }
 
 /// An entry of a table constructor.

@@ -3,7 +3,6 @@
 use memoparse::{combinator::Application, prelude::*};
 
 use super::ExpressionKind::*;
-use super::recovery::{_between_fields, _broken_field, _broken_parameters};
 use super::statement::block_to_end;
 use super::token::{name, symbol, token, word};
 use super::{Arena, Expression, ExpressionKind, Expressions, Field, Lua, Part};
@@ -78,7 +77,7 @@ fn args<'a>() -> Lua<'a, Expressions<'a>> {
 
 #[rule(version = 1)]
 pub(super) fn funcbody<'a>() -> Lua<'a, &'a super::Function<'a>> {
-    (parlist().recover(_broken_parameters()), block_to_end()).map_with_state(
+    (parlist(), block_to_end()).map_with_state(
         |((parameters, is_vararg), body), arena: &mut &Arena| {
             &*arena.functions.alloc(super::Function { parameters, is_vararg, body })
         },
@@ -97,11 +96,8 @@ pub(super) fn parlist<'a>() -> Lua<'a, (Vec<&'a str>, bool)> {
 
 #[rule(version = 1)]
 pub(super) fn tableconstructor<'a>() -> Lua<'a, ExpressionKind<'a>> {
-    let field = preceded(not('}'), field().map(Some).recover(_broken_field()));
-    let stray = (not('}'), '}'.recover(_between_fields()));
-    let fields = separated(0.., field, token(alt((one_of(",;").void(), stray.void()))));
-    delimited(token('{'), fields.allow_trailing(), token('}'.recover(())))
-        .map(|fields| Table(fields.into_iter().flatten().collect()))
+    let fields = separated(0.., field(), alt((token(','), token(';')))).allow_trailing();
+    delimited(token('{'), fields, token('}')).map(Table)
 }
 
 #[rule(version = 1)]

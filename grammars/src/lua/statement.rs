@@ -4,30 +4,24 @@ use memoparse::prelude::*;
 
 use super::StatementKind::*;
 use super::expression::{exp, funcbody, functioncall, list, stored, var};
-use super::recovery::{
-    _broken_header, _broken_line, _broken_name, _broken_statement, _in_place_of_end,
-};
+use super::recovery::_repaired;
 use super::token::{name, symbol, token, word};
-use super::{
-    Arena, Attribute, Block, Expression, ExpressionKind, Lua, Part, Statement, StatementKind,
-};
+use super::{Arena, Attribute, Block, Lua, Part, Statement, StatementKind};
 
 /// The start rule. Its state is the arena.
 #[rule(version = 1)]
 pub fn chunk<'a>() -> Rule<'a, Block<'a>, str, &'a Arena<'a>> {
     let first_line = skip(('#', repeat(0.., none_of('\n'))));
-    preceded(token(first_line), block_before(eof))
+    preceded(token(first_line), alt((terminated(block(), eof()).cut(), _repaired())))
 }
 
 #[rule(version = 1)]
-pub(super) fn block<'a>() -> Lua<'a, Vec<Statement<'a>>> {
-    let ends = alt((alt(["end", "else", "elseif", "until", "return"].map(keyword)).void(), eof()));
-    let statement = preceded(not(ends), located(_stat().recover(_broken_statement())));
-    let last = preceded(peek(keyword("return")), located(retstat().recover(_broken_line())));
-    (repeat(0.., statement), opt(last)).map(|(mut statements, last)| {
-        statements.extend(last);
-        statements
-    })
+fn block<'a>() -> Lua<'a, Block<'a>> {
+    (repeat(0.., located(_stat())), opt(located(retstat()))).map_with_state(
+        |(statements, last), arena: &mut &Arena| {
+            &*arena.statements.alloc_extend(statements.into_iter().chain(last))
+        },
+    )
 }
 
 #[rule(version = 1)]
@@ -42,6 +36,7 @@ pub(super) fn _stat<'a>() -> Lua<'a, StatementKind<'a>> {
         repeat_stat(),
         if_stat(),
         for_stat(),
+        for_in_stat(),
         function_stat(),
         local_function(),
         local_stat(),
@@ -79,21 +74,21 @@ fn do_stat<'a>() -> Lua<'a, StatementKind<'a>> {
 
 #[rule(version = 1)]
 fn while_stat<'a>() -> Lua<'a, StatementKind<'a>> {
-    (word("while"), condition("do"), block_to_end()).map(|(_, test, body)| While(test, body))
+    (word("while"), stored(exp()), word("do"), block_to_end())
+        .map(|(_, condition, _, body)| While(condition, body))
 }
 
 #[rule(version = 1)]
 fn repeat_stat<'a>() -> Lua<'a, StatementKind<'a>> {
-    let body = block_before(|| alt(["until", "end"].map(keyword)));
-    let test = preceded(word("until"), stored(exp())).recover_with(opt(_broken_line()), missing);
-    (word("repeat"), body, test).map(|(_, body, test)| Repeat(body, test))
+    (word("repeat"), block(), word("until"), stored(exp()))
+        .map(|(_, body, _, condition)| Repeat(body, condition))
 }
 
 #[rule(version = 1)]
 fn if_stat<'a>() -> Lua<'a, StatementKind<'a>> {
-    let branch = (condition("then"), block_before(|| alt(["end", "else", "elseif"].map(keyword))));
-    let otherwise = preceded(word("else"), block_before(|| keyword("end")));
-    delimited(word("if"), (separated(1.., branch, word("elseif")), opt(otherwise)), end())
+    let branch = separated_pair(stored(exp()), word("then"), block());
+    let otherwise = preceded(word("else"), block());
+    delimited(word("if"), (separated(1.., branch, word("elseif")), opt(otherwise)), word("end"))
         .map(|(branches, otherwise)| If(branches, otherwise))
 }
 
@@ -101,33 +96,31 @@ fn if_stat<'a>() -> Lua<'a, StatementKind<'a>> {
 fn for_stat<'a>() -> Lua<'a, StatementKind<'a>> {
     let range = separated(2..=3, exp(), token(','))
         .map_with_state(|range, arena: &mut &Arena| &*arena.expressions.alloc_extend(range));
-    let header = alt((
-        (name(), symbol("=", "="), range).map(|(name, _, range)| For(name, range, &[])),
-        (separated(1.., name(), token(',')), word("in"), list(1, exp()))
-            .map(|(names, _, values)| ForIn(names, values, &[])),
-    ));
-    let header = terminated(header, word("do")).recover(_broken_header());
-    (word("for"), header, block_to_end()).map(|(_, header, body)| match header {
-        For(name, range, _) => For(name, range, body),
-        ForIn(names, values, _) => ForIn(names, values, body),
-        broken => broken,
-    })
+    (word("for"), name(), symbol("=", "="), range, word("do"), block_to_end())
+        .map(|(_, name, _, range, _, body)| For(name, range, body))
+}
+
+#[rule(version = 1)]
+fn for_in_stat<'a>() -> Lua<'a, StatementKind<'a>> {
+    let names = separated(1.., name(), token(','));
+    (word("for"), names, word("in"), list(1, exp()), word("do"), block_to_end())
+        .map(|(_, names, _, values, _, body)| ForIn(names, values, body))
 }
 
 #[rule(version = 1)]
 fn function_stat<'a>() -> Lua<'a, StatementKind<'a>> {
-    (word("function"), funcname().recover(_broken_name()), funcbody())
+    (word("function"), funcname(), funcbody())
         .map(|(_, (path, method), body)| Function(path, method, body))
 }
 
 #[rule]
-fn funcname<'a>() -> Lua<'a, (Vec<&'a str>, Option<&'a str>)> {
+pub(super) fn funcname<'a>() -> Lua<'a, (Vec<&'a str>, Option<&'a str>)> {
     (separated(1.., name(), symbol(".", ".")), opt(preceded(symbol(":", ":"), name())))
 }
 
 #[rule(version = 1)]
 fn local_function<'a>() -> Lua<'a, StatementKind<'a>> {
-    (word("local"), word("function"), name().recover(_broken_name()), funcbody())
+    (word("local"), word("function"), name(), funcbody())
         .map(|(_, _, name, body)| LocalFunction(name, body))
 }
 
@@ -146,41 +139,18 @@ fn attrib<'a>() -> Lua<'a, Attribute> {
 }
 
 #[rule(version = 1)]
-fn retstat<'a>() -> Lua<'a, StatementKind<'a>> {
+pub(super) fn retstat<'a>() -> Lua<'a, StatementKind<'a>> {
     delimited(word("return"), list(0, exp()), opt(token(';'))).map(Return)
 }
 
 #[inline(always)]
-fn condition<'a>(then: &'static str) -> impl Part<'a, &'a Expression<'a>> {
-    terminated(stored(exp()), word(then)).recover_with(_broken_header(), missing)
-}
-
-#[inline(always)]
 pub(super) fn block_to_end<'a>() -> impl Part<'a, Block<'a>> {
-    terminated(block_before(|| keyword("end")), end())
+    terminated(block(), word("end"))
 }
 
 #[inline(always)]
-fn end<'a>() -> impl Part<'a, &'a str> {
-    word("end").recover(_in_place_of_end())
-}
-
-/// A block that `closer` must follow. After an error there, the block goes on.
-#[inline(always)]
-fn block_before<'a, O, P: Part<'a, O>>(closer: impl Fn() -> P) -> impl Part<'a, Block<'a>> {
-    let stray = (not(closer()), not(eof()), closer().void().recover(_broken_statement()));
-    let statements = fold_left(block(), preceded(stray, block()), |mut statements, more| {
-        statements.extend(more);
-        statements
-    });
-    statements.map_with_state(|all, arena: &mut &Arena| &*arena.statements.alloc_extend(all))
-}
-
-#[inline(always)]
-fn located<'a>(parser: impl Part<'a, StatementKind<'a>>) -> impl Part<'a, Statement<'a>> {
+pub(super) fn located<'a>(
+    parser: impl Part<'a, StatementKind<'a>>,
+) -> impl Part<'a, Statement<'a>> {
     parser.with_span().map(|(kind, span)| Statement { kind, span })
-}
-
-fn missing<'a>(span: std::ops::Range<usize>, arena: &mut &'a Arena<'a>) -> &'a Expression<'a> {
-    arena.expressions.alloc(Expression { kind: ExpressionKind::Error, span })
 }

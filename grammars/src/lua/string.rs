@@ -93,7 +93,7 @@ pub(super) fn _long_bracket<'a>() -> Lua<'a, &'a str> {
     let close = (']', repeat(0.., '='), ']').void();
     preceded(
         peek(('[', repeat(0.., '='), '[')),
-        delimited('[', custom("long bracket", up_to_its_close), close.recover(())),
+        delimited('[', custom("long bracket", up_to_its_close), close),
     )
 }
 

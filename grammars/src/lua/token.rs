@@ -40,5 +40,6 @@ pub(super) fn _word<'a>() -> Lua<'a, &'a str> {
 
 #[rule]
 pub(super) fn _comment<'a>() -> Lua<'a> {
-    ("--", alt((_long_bracket().void(), repeat(0.., none_of("\r\n")).void()))).void()
+    let short = (not(('[', repeat(0.., '='), '[')), repeat(0.., none_of("\r\n")));
+    ("--", alt((_long_bracket().void(), short.void()))).void()
 }

@@ -24,7 +24,7 @@ impl JsonText {
         self.object(|out| match kind {
             StatementKind::Empty => _ = out.node("empty", span),
             StatementKind::Break => _ = out.node("break", span),
-            StatementKind::Error => _ = out.node("error", span),
+            StatementKind::Broken(body) => out.node("broken", span).key("body").block(body),
             StatementKind::Label(name) => out.node("label", span).key("name").string(name),
             StatementKind::Goto(name) => out.node("goto", span).key("name").string(name),
             StatementKind::Call(call) => out.expression_members(call),
@@ -109,7 +109,6 @@ impl JsonText {
         match kind {
             Kind::Nil => _ = self.node("nil", span),
             Kind::Vararg => _ = self.node("vararg", span),
-            Kind::Error => _ = self.node("error", span),
             Kind::Boolean(value) => self.node("boolean", span).key("value").plain(value),
             Kind::Integer(value) => self.node("integer", span).key("value").plain(value),
             Kind::Float(f64::INFINITY) => self.node("float", span).key("value").plain("1e999"),

@@ -185,7 +185,6 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     /// Says that this must match here: `e^Skip` in a grammar file. If it does not, an ordinary
     /// parse fails at once. A recovering parse records the error, passes over what `skip` matches,
     /// and goes on with the default value.
-    #[doc(alias("cut", "cut_err"))]
     #[inline(always)]
     fn recover(self, skip: impl Parser<'i, I, S>) -> impl Parser<'i, I, S, Output = Self::Output>
     where
@@ -202,6 +201,21 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
         fallback: impl Fn(Range<usize>, &mut S) -> Self::Output,
     ) -> impl Parser<'i, I, S, Output = Self::Output> {
         Recover(self, skip, fallback)
+    }
+
+    /// Says that this must match here, with nothing to skip. If it does not, an ordinary parse fails
+    /// at once. A recovering parse records the error and backtracks, so only it can reach the
+    /// alternatives after this one, which may repair the input.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let word = alt((preceded('#', "if".cut()), "#else"));
+    /// assert_eq!(word.parse("#else").unwrap_err().message(), "expected 'if', found 'else'");
+    /// ```
+    #[doc(alias("cut_err", "commit"))]
+    #[inline(always)]
+    fn cut(self) -> impl Parser<'i, I, S, Output = Self::Output> {
+        self.recover_with(super::not::<I, S>(()), |_, _| unreachable!("nothing is skipped"))
     }
 
     /// Builds and checks the grammar, to be run many times or with [`Options`].
