@@ -17,7 +17,7 @@ type Statements<'a> = Vec<Statement<'a>>;
 
 #[rule(version = 1)]
 pub(super) fn _repaired<'a>() -> Lua<'a, Block<'a>> {
-    let stray = alt((_branch(), (_end(), opt(_tail())).void()));
+    let stray = alt((_branch(), _stray_until(), (word("end"), opt(_tail())).void()));
     stored(fold_left(broken_block(), preceded(stray, broken_block()), joined))
 }
 
@@ -30,18 +30,19 @@ fn broken_block<'a>() -> Lua<'a, Statements<'a>> {
 /// A statement that does not stop short of an error in its own text.
 #[rule]
 fn _whole_statement<'a>() -> Lua<'a, StatementKind<'a>> {
-    let next = alt((name().void(), _statement_keyword(), _block_end(), _stat().void()));
-    alt((
-        terminated(_stat(), peek(next).context("statement")),
-        terminated(retstat(), peek(_block_end()).context("end of block")),
-    ))
+    let keyword = preceded(not((word("function"), '(')), _statement_keyword());
+    let next = alt((name().void(), keyword, _block_end(), "::".void(), _stat().void()));
+    // A lookahead reports nothing, so a `(` that may start the next statement is tried in the open.
+    let beyond = (peek('('), _stat(), not(())).void();
+    terminated(alt((_stat(), retstat())), alt((peek(next).context("statement"), beyond)))
 }
 
 #[rule(version = 1)]
 fn broken_stat<'a>() -> Lua<'a, StatementKind<'a>> {
     let junk = alt((peek(_opener()), token((_lexeme(), _junk())).void()));
-    let head = alt((_header(), _whole_statement().void().recover(junk)));
-    stored(preceded(head, _insides())).map(StatementKind::Broken)
+    let skipped = preceded(_whole_statement().void().recover(junk), opt(_insides()));
+    stored(alt((preceded(_header(), _insides()), skipped.map(Option::unwrap_or_default))))
+        .map(StatementKind::Broken)
 }
 
 /// What a valid statement may have before the opener of its block.
@@ -62,26 +63,31 @@ fn _header<'a>() -> Lua<'a> {
 fn _insides<'a>() -> Lua<'a, Statements<'a>> {
     let inside = || alt((_blocks(), _table()));
     let more = preceded(_tail(), opt(inside())).map(Option::unwrap_or_default);
-    opt(fold_left(inside(), more, joined)).map(Option::unwrap_or_default)
+    fold_left(inside(), more, joined)
 }
 
 #[rule(version = 1)]
 fn _blocks<'a>() -> Lua<'a, Statements<'a>> {
-    let open = alt((_function_head(), alt(["then", "do", "repeat"].map(word)).void()));
-    let blocks = fold_left(broken_block(), preceded(_branch(), broken_block()), joined);
-    delimited(open, blocks, opt(_end()))
+    let open = alt((_function_head(), word("then").void(), word("do").void()));
+    let branch = alt((_branch(), _stray_until()));
+    let blocks = fold_left(broken_block(), preceded(branch, broken_block()), joined);
+    let condition = (exp(), not(alt((_operator(), one_of(".:[({").void())))).void();
+    let until = (word("until"), condition.recover(token(_junk())));
+    alt((
+        delimited(open, blocks, opt(word("end"))),
+        delimited(word("repeat"), broken_block(), opt(until)),
+    ))
 }
 
 #[rule]
 fn _branch<'a>() -> Lua<'a> {
-    let condition = (exp(), word("then")).void().recover(token((_junk(), opt(keyword("then")))));
+    let condition = (exp(), word("then")).void().recover((token(_junk()), opt(word("then"))));
     alt(((word("elseif"), condition).void(), word("else").void()))
 }
 
 #[rule]
-fn _end<'a>() -> Lua<'a> {
-    let condition = (exp(), not(alt((_operator(), one_of(".:[({").void())))).void();
-    alt(((word("until"), condition.recover(token(_junk()))).void(), word("end").void()))
+fn _stray_until<'a>() -> Lua<'a> {
+    (keyword("until"), token(_junk()), opt(alt((word("then"), word("do"))))).void()
 }
 
 /// What is left of an expression after a function or a table in it.
@@ -119,7 +125,9 @@ fn _out_of_table<'a>() -> Lua<'a> {
 
 #[rule]
 fn _field_piece<'a>() -> Lua<'a> {
-    alt((tableconstructor().void(), preceded(not('}'), token(_lexeme()))))
+    let braces =
+        ('{', repeat(0.., (_space(), not(one_of("}\r\n")), _lexeme())), _space(), token('}'));
+    alt((tableconstructor().void(), braces.void(), preceded(not('}'), token(_lexeme()))))
 }
 
 /// The rest of a statement: up to an opener, or to a line that starts another statement.
