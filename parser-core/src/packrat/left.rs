@@ -10,7 +10,7 @@ const NONE: u32 = u32::MAX;
 
 /// A set of left-recursive rules, which allocates only beyond the first 64.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Called {
+pub(crate) struct Called {
     first: u64,
     rest: Vec<u64>,
 }
@@ -47,10 +47,17 @@ impl Called {
 }
 
 /// What a remembered result relies on.
-pub(super) struct Dependence {
+pub(crate) struct Dependence {
     called: Called,
     /// The depth and stamp of the topmost running rule that it called.
     anchor: Option<(u32, u64)>,
+}
+
+impl Dependence {
+    /// Whether it relies on no seed, and so may outlive the parse.
+    pub fn is_free(&self) -> bool {
+        self.anchor.is_none()
+    }
 }
 
 struct Frame {
@@ -64,7 +71,7 @@ struct Frame {
 }
 
 #[derive(Default)]
-pub(super) struct Running {
+pub(crate) struct Running {
     frames: Vec<Frame>,
     /// For each rule, its topmost frame.
     top: Vec<u32>,

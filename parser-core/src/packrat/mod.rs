@@ -3,15 +3,15 @@
 //! `plan` optimises the grammar, `program` turns a plan into instructions, and `machine` runs them.
 //! The idea itself is in `session`, which decides what to remember, and in `left`.
 
-mod left;
+pub(crate) mod left;
 mod machine;
 pub(crate) mod plan;
 mod program;
-mod scan;
+pub(crate) mod scan;
 mod session;
-mod table;
+pub(crate) mod table;
 mod terminals;
-mod tracker;
+pub(crate) mod tracker;
 
 use std::cell::Cell;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};

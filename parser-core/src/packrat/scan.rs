@@ -4,7 +4,7 @@ use super::plan::{END, Symbols};
 use crate::grammar::Class;
 
 /// A class with members of more than one byte.
-pub(super) struct Character {
+pub(crate) struct Character {
     /// By the first byte: the length if it is certain to be a member, and otherwise 0.
     certain: [u8; 256],
     class: Class,
@@ -42,7 +42,7 @@ fn width(lead: u8) -> u8 {
     lead.leading_ones().max(1) as u8
 }
 
-pub(super) struct Run {
+pub(crate) struct Run {
     members: [bool; END + 1],
     /// The bytes that end the run, if they are few enough for a vector search.
     stops: Option<[u8; 3]>,

@@ -6,11 +6,11 @@ use crate::tape::Stored;
 const PAGE: usize = 256;
 const NONE: u32 = u32::MAX;
 /// The end of a match that failed.
-pub(super) const FAILED: u32 = u32::MAX;
+pub(crate) const FAILED: u32 = u32::MAX;
 
 /// What a match came to.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub end: u32,
     /// Where the skipped text at its end begins, or `end`.
     pub solid_end: u32,

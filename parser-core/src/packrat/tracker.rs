@@ -21,13 +21,20 @@ struct Frame {
 
 /// The failures of one match.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Summary {
+pub(crate) struct Summary {
     furthest: Option<u32>,
     opened: Option<(u32, u32)>,
     items: Box<[u32]>,
 }
 
-pub(super) struct Tracker<'a> {
+impl Summary {
+    /// What was expected, or `None` if nothing failed.
+    pub fn items(&self) -> Option<&[u32]> {
+        self.furthest.map(|_| &*self.items)
+    }
+}
+
+pub(crate) struct Tracker<'a> {
     expectations: &'a [Expectation],
     input_end: u32,
     top: Frame,
@@ -60,6 +67,23 @@ impl<'a> Tracker<'a> {
         {
             self.items.push(item);
         }
+    }
+
+    /// As `record` for each of `items`, which are distinct.
+    #[inline]
+    pub fn record_all(&mut self, at: u32, items: &[u32]) {
+        if Some(at) > self.top.furthest {
+            self.restart(Some(at));
+            self.items.extend_from_slice(items);
+        } else {
+            items.iter().for_each(|&item| self.record(at, Some(item)));
+        }
+    }
+
+    /// How many scopes are open.
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.below.len()
     }
 
     fn restart(&mut self, furthest: Option<u32>) {
@@ -153,10 +177,25 @@ impl<'a> Tracker<'a> {
         summary
     }
 
+    /// What the innermost scope holds so far, with positions counted from `origin`.
+    pub fn summary_from(&self, origin: u32) -> Summary {
+        Summary {
+            furthest: self.top.furthest.map(|at| at - origin),
+            opened: self.top.opened.map(|(at, opener)| (at - origin, opener)),
+            items: self.items[self.top.base..].into(),
+        }
+    }
+
     /// As if the match that was summarised ran again.
     pub fn replay(&mut self, summary: &Summary) {
+        self.replay_from(0, summary);
+    }
+
+    /// As `replay`, for a summary whose positions are counted from `origin`.
+    pub fn replay_from(&mut self, origin: u32, summary: &Summary) {
         self.enter(Scope::Plain, 0);
-        (self.top.furthest, self.top.opened) = (summary.furthest, summary.opened);
+        self.top.furthest = summary.furthest.map(|at| origin + at);
+        self.top.opened = summary.opened.map(|(at, opener)| (origin + at, opener));
         self.items.extend(&summary.items);
         self.merge_down();
     }

@@ -1,7 +1,7 @@
 //! The untyped result of a parse: a view of its tape.
 
 mod cursor;
-mod precedence;
+pub(crate) mod precedence;
 mod print;
 mod quote;
 #[cfg(feature = "serde")]
@@ -77,6 +77,10 @@ impl<'i, I: Input + ?Sized> Tree<'i, I> {
             }
         }
         Tree { records, rules, input }
+    }
+
+    pub(crate) fn records(&self) -> &[u32] {
+        &self.records
     }
 
     /// The start rule's node.

@@ -23,7 +23,7 @@ impl Stretch {
     }
 }
 
-pub(super) fn apply(records: &[u32]) -> Vec<u32> {
+pub(crate) fn apply(records: &[u32]) -> Vec<u32> {
     let mut result: Vec<u32> = Vec::with_capacity(records.len());
     // Each open node's place in `result`, and where it ends in `records`.
     let mut open: Vec<(usize, usize)> = Vec::new();
