@@ -23,6 +23,7 @@
 //!
 //! - [`combinator`] and [`#[rule]`](macro@rule) write a grammar in Rust, with typed values.
 //! - [`Grammar`] loads one from a file, and gives a [`Tree`] or a verdict.
+//! - [`Document`] parses a text again after each edit, and only where it changed.
 //! - [`Options`] sets the memo mode and the limits.
 //! - [`inspect`] counts, traces and profiles a parse.
 //! - [`memo`] memoizes plain functions.
@@ -32,6 +33,7 @@ extern crate self as memoparse;
 
 mod chart;
 pub mod combinator;
+mod document;
 mod engine;
 mod error;
 mod forest;
@@ -48,6 +50,7 @@ mod tree;
 
 pub use chart::ParseCount;
 pub use combinator::{Compiled, GrammarBuilder, Parser, Rule};
+pub use document::{Document, DocumentNode, DocumentStats};
 pub use engine::{Grammar, Recovered};
 pub use error::{Error, ErrorKind, Invalid, Limit};
 pub use forest::{Ambiguity, Forest};

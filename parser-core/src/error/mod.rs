@@ -55,6 +55,8 @@ pub enum ErrorKind {
     Limit(Limit),
     /// The caller ended the parse through a [`Cancel`](crate::Cancel).
     Cancelled,
+    /// The range of an edit lies outside a [`Document`](crate::Document), or splits a character.
+    Edit,
 }
 
 /// A limit that [`Options`](crate::Options) can raise.

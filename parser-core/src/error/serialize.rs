@@ -14,6 +14,7 @@ impl Serialize for Error {
             ErrorKind::Grammar => "grammar",
             ErrorKind::Limit(_) => "limit",
             ErrorKind::Cancelled => "cancelled",
+            ErrorKind::Edit => "edit",
         };
         let mut error = serializer.serialize_struct("Error", 12)?;
         error.serialize_field("kind", kind)?;

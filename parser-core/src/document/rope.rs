@@ -1,0 +1,392 @@
+//! The text and its table, in one B-tree.
+//!
+//! A leaf holds a chunk of text, and the entries that begin in it. Nothing knows its own offset,
+//! so an edit moves nothing outside its chunk. Each part knows how far its entries looked, which
+//! leads an edit straight to those that it makes stale.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use super::entry::Entry;
+use crate::packrat::plan::Unit;
+
+/// The most bytes in a chunk, give or take a character, and the most children of a part.
+const LONGEST_CHUNK: usize = 2048;
+const MOST_PARTS: usize = 16;
+
+#[derive(Default)]
+pub(super) struct Rope {
+    root: Part,
+}
+
+#[derive(Default)]
+struct Part {
+    bytes: u32,
+    characters: u32,
+    line_breaks: u32,
+    /// How far from the part's start its entries looked.
+    reach: u32,
+    entries: u32,
+    entry_bytes: usize,
+    body: Body,
+}
+
+enum Body {
+    Chunk(Chunk),
+    Parts(Vec<Part>),
+}
+
+/// It holds whole characters.
+#[derive(Default)]
+pub(super) struct Chunk {
+    pub text: String,
+    /// In the order of their keys.
+    slots: Vec<Slot>,
+}
+
+/// An entry at its place, with copies of all that the table asks about it.
+pub(super) struct Slot {
+    at: u32,
+    unit: Unit,
+    height: u8,
+    looked: u32,
+    bytes: u32,
+    entry: Arc<Entry>,
+}
+
+impl Slot {
+    pub fn new(at: u32, entry: Arc<Entry>) -> Slot {
+        let bytes = (entry.bytes() + size_of::<Slot>()).try_into().unwrap_or(u32::MAX);
+        Slot { at, unit: entry.unit, height: entry.run.height, looked: entry.looked, bytes, entry }
+    }
+
+    fn key(&self) -> (u32, Unit, u8) {
+        (self.at, self.unit, self.height)
+    }
+}
+
+impl Default for Body {
+    fn default() -> Self {
+        Body::Chunk(Chunk::default())
+    }
+}
+
+impl Chunk {
+    /// The entries of this unit that begin here, the tallest first.
+    #[inline]
+    pub fn entries(&self, unit: Unit, at: u32) -> impl Iterator<Item = &Arc<Entry>> {
+        let end = self.slots.partition_point(|slot| (slot.at, slot.unit) <= (at, unit));
+        let here = move |slot: &&Slot| (slot.at, slot.unit) == (at, unit);
+        self.slots[..end].iter().rev().take_while(here).map(|slot| &slot.entry)
+    }
+
+    /// Where this unit's next entry after `at` begins, or else the chunk's end.
+    pub fn next_entry(&self, unit: Unit, at: u32) -> usize {
+        let next = self.slots.iter().find(|slot| slot.at > at && slot.unit == unit);
+        next.map_or(self.text.len(), |slot| slot.at as usize)
+    }
+
+    fn split_off(&mut self, at: usize) -> Chunk {
+        let kept = self.slots.partition_point(|slot| (slot.at as usize) < at);
+        let mut slots = self.slots.split_off(kept);
+        slots.iter_mut().for_each(|slot| slot.at -= at as u32);
+        Chunk { text: self.text.split_off(at), slots }
+    }
+}
+
+impl Rope {
+    pub fn len(&self) -> usize {
+        self.root.bytes as usize
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.root.entries as usize
+    }
+
+    pub fn entry_bytes(&self) -> usize {
+        self.root.entry_bytes
+    }
+
+    /// The chunk that holds this offset, or else the last one, and where it begins.
+    pub fn chunk_at(&self, at: usize) -> (usize, &Chunk) {
+        let (chunk, before) = self.descend(|through| through.bytes > at);
+        (before.bytes, chunk)
+    }
+
+    /// The first chunk whose end `suffices`, or else the last one, and the counts before it.
+    #[inline]
+    fn descend(&self, suffices: impl Fn(Counts) -> bool) -> (&Chunk, Counts) {
+        let (mut part, mut before) = (&self.root, Counts::default());
+        loop {
+            let parts = match &part.body {
+                Body::Chunk(chunk) => return (chunk, before),
+                Body::Parts(parts) => parts,
+            };
+            let mut index = 0;
+            while index + 1 < parts.len() && !suffices(before.and(&parts[index])) {
+                before = before.and(&parts[index]);
+                index += 1;
+            }
+            part = &parts[index];
+        }
+    }
+
+    /// The nearest start of a character at or before `at`, or the end of the text.
+    pub fn floor(&self, at: usize) -> usize {
+        let (start, chunk) = self.chunk_at(at);
+        start + chunk.text.floor_char_boundary(at - start)
+    }
+
+    /// Both ends must lie between characters.
+    pub fn slice(&self, range: Range<usize>) -> Cow<'_, str> {
+        let piece = |at: usize| {
+            let (start, chunk) = self.chunk_at(at);
+            &chunk.text[at - start..chunk.text.len().min(range.end - start)]
+        };
+        let first = piece(range.start);
+        if first.len() == range.len() {
+            return Cow::Borrowed(first);
+        }
+        let mut text = String::with_capacity(range.len());
+        while text.len() < range.len() {
+            text.push_str(piece(range.start + text.len()));
+        }
+        Cow::Owned(text)
+    }
+
+    /// Both count from 1, and the column counts characters.
+    pub fn line_and_column(&self, at: usize) -> (usize, usize) {
+        let (chunk, before) = self.descend(|through| through.bytes > at);
+        let text = &chunk.text[..at - before.bytes];
+        let breaks = before.line_breaks + line_breaks(text);
+        let (first, earlier) = self.descend(|through| through.line_breaks >= breaks);
+        let ends = first.text.match_indices('\n').take(breaks - earlier.line_breaks);
+        let line_start = ends.last().map_or(0, |(at, _)| at + 1);
+        let before_line = earlier.characters + first.text[..line_start].chars().count();
+        (breaks + 1, before.characters + text.chars().count() - before_line + 1)
+    }
+
+    /// Changes the text, and drops the entries that looked at the change.
+    pub fn replace(&mut self, range: Range<usize>, text: &str) {
+        self.root.replace(range.start as u32..range.end as u32, text);
+        while self.root.fill() > self.root.capacity() {
+            self.root = Part::new(Body::Parts(std::mem::take(&mut self.root).split()));
+        }
+        while let Body::Parts(parts) = &mut self.root.body
+            && parts.len() < 2
+        {
+            self.root = parts.pop().unwrap_or_default();
+        }
+    }
+
+    /// Adds entries, each in the place of an earlier one with its key.
+    pub fn insert(&mut self, mut slots: Vec<Slot>) {
+        slots.sort_by_key(Slot::key);
+        self.root.insert(0, &mut slots.into_iter());
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    bytes: usize,
+    characters: usize,
+    line_breaks: usize,
+}
+
+impl Counts {
+    #[inline]
+    fn and(self, part: &Part) -> Counts {
+        Counts {
+            bytes: self.bytes + part.bytes as usize,
+            characters: self.characters + part.characters as usize,
+            line_breaks: self.line_breaks + part.line_breaks as usize,
+        }
+    }
+}
+
+fn line_breaks(text: &str) -> usize {
+    memchr::memchr_iter(b'\n', text.as_bytes()).count()
+}
+
+impl Part {
+    fn new(body: Body) -> Part {
+        let mut part = Part { body, ..Part::default() };
+        part.count_text();
+        part.count_entries();
+        part
+    }
+
+    fn count_text(&mut self) {
+        let Counts { bytes, characters, line_breaks } = match &self.body {
+            Body::Chunk(Chunk { text, .. }) => Counts {
+                bytes: text.len(),
+                characters: text.chars().count(),
+                line_breaks: line_breaks(text),
+            },
+            Body::Parts(parts) => parts.iter().fold(Counts::default(), Counts::and),
+        };
+        (self.bytes, self.characters) = (bytes as u32, characters as u32);
+        self.line_breaks = line_breaks as u32;
+    }
+
+    fn count_entries(&mut self) {
+        let (mut reach, mut entries, mut bytes, mut start) = (0, 0, 0, 0);
+        match &self.body {
+            Body::Chunk(chunk) => {
+                for slot in &chunk.slots {
+                    reach = reach.max(slot.at + slot.looked);
+                    (entries, bytes) = (entries + 1, bytes + slot.bytes as usize);
+                }
+            }
+            Body::Parts(parts) => {
+                for part in parts {
+                    reach = reach.max(start + part.reach);
+                    (entries, bytes) = (entries + part.entries, bytes + part.entry_bytes);
+                    start += part.bytes;
+                }
+            }
+        }
+        (self.reach, self.entries, self.entry_bytes) = (reach, entries, bytes);
+    }
+
+    /// Drops the entries that looked at `at`, which is not before the part's end.
+    fn forget(&mut self, mut at: u32) {
+        if self.reach <= at {
+            return;
+        }
+        match &mut self.body {
+            Body::Chunk(chunk) => chunk.slots.retain(|slot| slot.at + slot.looked <= at),
+            Body::Parts(parts) => {
+                for part in parts {
+                    part.forget(at);
+                    at -= part.bytes;
+                }
+            }
+        }
+        self.count_entries();
+    }
+
+    /// Leaves this part at any size, and those below it within their bounds.
+    fn replace(&mut self, range: Range<u32>, text: &str) {
+        match &mut self.body {
+            Body::Chunk(chunk) => {
+                chunk.text.replace_range(range.start as usize..range.end as usize, text);
+                chunk.slots.retain_mut(|slot| {
+                    let follows = slot.at >= range.end;
+                    if follows {
+                        slot.at = slot.at - range.len() as u32 + text.len() as u32;
+                    }
+                    follows || slot.at + slot.looked <= range.start
+                });
+            }
+            Body::Parts(parts) => {
+                let (mut end, mut text, last) = (0, Some(text), parts.len() - 1);
+                for (index, part) in parts.iter_mut().enumerate() {
+                    let start = end;
+                    end += part.bytes;
+                    if end <= range.start && index < last {
+                        part.forget(range.start - start);
+                    } else if text.is_some() || start < range.end {
+                        let within = range.start.saturating_sub(start)..range.end.min(end) - start;
+                        part.replace(within, text.take().unwrap_or(""));
+                    }
+                }
+                even_out(parts);
+            }
+        }
+        self.count_text();
+        self.count_entries();
+    }
+
+    /// Takes the slots that begin in this part, which begins at `start`.
+    fn insert(&mut self, mut start: u32, slots: &mut std::vec::IntoIter<Slot>) {
+        let here = slots.as_slice().partition_point(|slot| slot.at < start + self.bytes);
+        match &mut self.body {
+            Body::Chunk(chunk) => {
+                chunk.slots.retain(|slot| !slot.entry.retired.load(Ordering::Relaxed));
+                chunk.slots.reserve_exact(here);
+                for mut slot in slots.take(here) {
+                    slot.at -= start;
+                    match chunk.slots.binary_search_by_key(&slot.key(), Slot::key) {
+                        Ok(index) => chunk.slots[index] = slot,
+                        Err(index) => chunk.slots.insert(index, slot),
+                    }
+                }
+            }
+            Body::Parts(parts) => {
+                for part in parts {
+                    if slots.as_slice().first().is_some_and(|slot| slot.at < start + part.bytes) {
+                        part.insert(start, slots);
+                    }
+                    start += part.bytes;
+                }
+            }
+        }
+        self.count_entries();
+    }
+
+    fn fill(&self) -> usize {
+        match &self.body {
+            Body::Chunk(chunk) => chunk.text.len(),
+            Body::Parts(parts) => parts.len(),
+        }
+    }
+
+    fn capacity(&self) -> usize {
+        if matches!(self.body, Body::Chunk(_)) { LONGEST_CHUNK } else { MOST_PARTS }
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.fill() < self.capacity() / 4
+    }
+
+    /// Equal parts, each at most three quarters full.
+    fn split(self) -> Vec<Part> {
+        let (fill, count) = (self.fill(), self.fill().div_ceil(self.capacity() * 3 / 4));
+        let mut body = self.body;
+        let cut = |index: usize| {
+            let at = (fill as u64 * index as u64 / count as u64) as usize;
+            Part::new(match &mut body {
+                Body::Chunk(chunk) => {
+                    Body::Chunk(chunk.split_off(chunk.text.floor_char_boundary(at)))
+                }
+                Body::Parts(parts) => Body::Parts(parts.drain(at..).collect()),
+            })
+        };
+        let mut parts: Vec<_> = (0..count).rev().map(cut).collect();
+        parts.reverse();
+        parts
+    }
+
+    fn append(self, next: Part) -> Part {
+        Part::new(match (self.body, next.body) {
+            (Body::Chunk(mut chunk), Body::Chunk(more)) => {
+                let moved = |slot: Slot| Slot { at: slot.at + self.bytes, ..slot };
+                chunk.slots.extend(more.slots.into_iter().map(moved));
+                chunk.text.push_str(&more.text);
+                Body::Chunk(chunk)
+            }
+            (Body::Parts(mut parts), Body::Parts(more)) => {
+                parts.extend(more);
+                even_out(&mut parts);
+                Body::Parts(parts)
+            }
+            _ => unreachable!("all chunks lie at one depth"),
+        })
+    }
+}
+
+/// Drops empty parts, joins sparse ones to a neighbour, and splits those that are too full.
+fn even_out(parts: &mut Vec<Part>) {
+    if parts.iter().all(|part| !part.is_sparse() && part.fill() <= part.capacity()) {
+        return;
+    }
+    for mut part in std::mem::take(parts).into_iter().filter(|part| part.bytes > 0) {
+        if let Some(last) = parts.pop_if(|last| last.is_sparse() || part.is_sparse()) {
+            part = last.append(part);
+        }
+        if part.fill() > part.capacity() { parts.extend(part.split()) } else { parts.push(part) }
+    }
+}
