@@ -2,7 +2,7 @@
 
 use std::{fmt, panic};
 
-use memoparse::{Error, ErrorKind, Grammar, Limit, Native, Tree};
+use memoparse::{Error, ErrorKind, Grammar, Limit, Native, Options, Tree};
 
 use super::peg::Peg;
 use super::reference::{Judgement, Node, judge};
@@ -60,37 +60,48 @@ pub fn compare(peg: &Peg, inputs: &[String], native: Native) -> Result<Tally, Bo
     };
     let grammar = Grammar::from_peg(&peg.to_string())
         .map_err(|error| report("", ("refusal of the grammar", error.to_string())))?;
-    let mut tally = Tally::default();
+    let baseline = grammar.with_options(Options::new().native(Native::Never).max_steps(MOST_STEPS));
+    let (mut tally, mut expected) = (Tally::default(), Vec::new());
     for input in inputs {
-        let attempt = panic::AssertUnwindSafe(|| compare_one(peg, &grammar, input, native));
-        let outcome = panic::catch_unwind(attempt).unwrap_or(Err(("panic", String::new())));
-        tally += outcome.map_err(|fault| report(input, fault))?;
-    }
-    Ok(tally)
-}
-
-fn compare_one(peg: &Peg, grammar: &Grammar, input: &str, native: Native) -> Result<Tally, Fault> {
-    let baseline = grammar.options().clone().native(Native::Never).max_steps(MOST_STEPS);
-    let baseline = grammar.with_options(baseline);
-    let expected = Answers::new(&baseline, input).map_err(|error| ("work", error.to_string()))?;
-    expected.agree_with_each_other()?;
-    let judgement = judge(peg, input);
-    if let Some(judgement) = &judgement {
-        expected.agree_with(judgement, input)?;
+        let answers = caught(|| judged(peg, &baseline, input, &mut tally));
+        expected.push(answers.map_err(|fault| report(input, fault))?);
     }
     let modes = memo_modes(grammar.rule_names(), native);
     for mode in modes.into_iter().skip(usize::from(native == Native::Never)) {
         let steps = if mode.forgets { FORGETFUL_STEPS } else { MOST_STEPS };
         let grammar = grammar.with_options(mode.options.max_steps(steps));
-        match Answers::new(&grammar, input) {
-            Ok(found) => {
-                found.equal(&expected).map_err(|(topic, how)| (topic, how + &mode.name))?
-            }
-            Err(_) if mode.forgets => {}
-            Err(error) => return Err(("work", format!("{error}\n{}", mode.name))),
+        for (input, expected) in inputs.iter().zip(&expected) {
+            let outcome = caught(|| match Answers::new(&grammar, input) {
+                Ok(found) => found.equal(expected),
+                Err(_) if mode.forgets => Ok(()),
+                Err(error) => Err(("work", format!("{error}\n"))),
+            });
+            outcome.map_err(|(topic, details)| report(input, (topic, details + &mode.name)))?;
         }
     }
-    Ok(Tally { inputs: 1, judged: judgement.iter().count(), matched: expected.verdict.into() })
+    Ok(tally)
+}
+
+/// A panic is a fault like any other, so that its case is shrunk too.
+fn caught<T>(run: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    panic::catch_unwind(panic::AssertUnwindSafe(run)).unwrap_or(Err(("panic", String::new())))
+}
+
+fn judged<'i>(
+    peg: &Peg,
+    grammar: &Grammar,
+    input: &'i str,
+    tally: &mut Tally,
+) -> Result<Answers<'i>, Fault> {
+    let answers = Answers::new(grammar, input).map_err(|error| ("work", error.to_string()))?;
+    answers.agree_with_each_other()?;
+    let judgement = judge(peg, input);
+    if let Some(judgement) = &judgement {
+        answers.agree_with(judgement, input)?;
+    }
+    *tally +=
+        Tally { inputs: 1, judged: judgement.iter().count(), matched: answers.verdict.into() };
+    Ok(answers)
 }
 
 /// All that one mode says about one input.

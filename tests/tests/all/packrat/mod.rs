@@ -1,3 +1,7 @@
 //! Ordered rules: their meaning, their cost and their limits.
 
+mod limits;
+mod linear;
+mod orders;
 mod random;
+mod values;
