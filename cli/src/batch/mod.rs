@@ -8,7 +8,7 @@ use std::{fmt::Debug, io, num::NonZeroUsize};
 
 use crate::arguments::{Batch, Form};
 use crate::cache::Cache;
-use crate::input::{Decoded, Input, Source};
+use crate::input::{Decoded, Encoding, Input, Source};
 use crate::language::Language;
 use crate::report::{Abort, Console, Diagnostic, Entry, Figures, Sink, Transcript};
 pub use run::Run;
@@ -67,12 +67,19 @@ fn open_cache(
     language: &Language,
     batch: &Batch,
 ) -> Result<Option<Cache>, Abort> {
-    let (Some(directory), Some(_)) = (&batch.cache, language.bundled) else { return Ok(None) };
+    let Some(directory) = &batch.cache else { return Ok(None) };
+    // Only Rust code can lack a fingerprint, and the program's version covers the bundled code.
     let context = (
-        language.grammar.start_rule(),
+        (language.grammar.fingerprint(), language.grammar.start_rule()),
         language.bundled.map(|bundled| bundled.name()),
         task,
-        (batch.reading.encoding, batch.lines, &batch.edit, &batch.engine),
+        (
+            batch.reading.encoding,
+            batch.reading.text.is_some(),
+            batch.lines,
+            &batch.edit,
+            &batch.engine,
+        ),
     );
     Ok(Some(Cache::open(directory, batch.cache_size, &format!("{context:?}"))?))
 }
@@ -108,10 +115,11 @@ impl<T: Task> Job<'_, T> {
             Ok(bytes) => bytes,
             Err(diagnostic) => return sink.report(diagnostic),
         };
-        let Some(cache) = self.cache else { return self.content(&bytes, sink) };
+        let encoding = source.encoding(&self.batch.reading);
+        let Some(cache) = self.cache else { return self.content(&bytes, encoding, sink) };
         let key = cache.key(&bytes);
         let Some(transcript) = cache.get(key) else {
-            return cache.record(key, sink, |sink| self.content(&bytes, sink));
+            return cache.record(key, sink, |sink| self.content(&bytes, encoding, sink));
         };
         if self.batch.stats.is_some() {
             let figures = Figures { bytes: bytes.len(), cached: true, ..Figures::default() };
@@ -120,8 +128,13 @@ impl<T: Task> Job<'_, T> {
         transcript.replay(sink)
     }
 
-    fn content(&self, bytes: &[u8], sink: &mut dyn Sink) -> io::Result<()> {
-        let decoded = Decoded::new(bytes, self.batch.reading.encoding);
+    fn content(
+        &self,
+        bytes: &[u8],
+        encoding: Option<Encoding>,
+        sink: &mut dyn Sink,
+    ) -> io::Result<()> {
+        let decoded = Decoded::new(bytes, encoding);
         if !self.batch.lines {
             return match decoded.whole() {
                 Ok(input) => self.input(input, sink),

@@ -13,6 +13,6 @@ pub fn run(name: Option<&str>, console: &mut Console) -> Result<(), Abort> {
         return Ok(());
     };
     let bundled = Bundled::find(name).ok_or_else(|| unknown_name(name, "bundled grammar"))?;
-    console.print(&format_args!("# {}\n", bundled.description()))?;
-    Ok(())
+    let rules = bundled.grammar().to_peg();
+    Ok(console.print(&format_args!("# {}\n\n{}", bundled.description(), rules.trim_end()))?)
 }

@@ -6,7 +6,7 @@ use crate::report::{Abort, Console, Diagnostic, Status};
 
 pub fn run(arguments: &Lint, console: &mut Console) -> Result<(), Abort> {
     let findings = match Found::new(&arguments.grammar, arguments.limits.options())? {
-        Found::Bundled(_) => Vec::new(),
+        Found::Bundled(language) => language.grammar.lint(),
         Found::Files(loader) => loader.lint(),
     };
     for finding in &findings {

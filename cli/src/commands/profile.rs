@@ -38,7 +38,10 @@ fn print_tables(profile: &Profile, sink: &mut dyn Sink) -> io::Result<()> {
     for mode in &profile.modes {
         let over = |mode: &ModeProfile| if mode.finished { "" } else { "> " };
         let speedup = off.filter(|_| mode.finished).map_or(String::new(), |off| {
-            format!("{}{:.1}×", over(off), off.time.div_duration_f64(mode.time))
+            match off.time.div_duration_f64(mode.time) {
+                ratio @ 100.0.. => format!("{}{}×", over(off), grouped(ratio as u64)),
+                ratio => format!("{}{ratio:.2}×", over(off)),
+            }
         });
         modes.row([
             if matches!(mode.memo, MemoMode::Rules(_)) {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use memoparse::{Error, ErrorKind, Limit};
 
+use super::Encoding;
 use crate::arguments::Reading;
 use crate::report::Diagnostic;
 
@@ -46,6 +47,13 @@ impl<'a> Source<'a> {
             Source::File(path) => path.to_string_lossy(),
             Source::Text(_) => "<text>".into(),
         }
+    }
+
+    /// `--text` is text already, unless the shell passed bytes that are none.
+    pub fn encoding(self, reading: &Reading) -> Option<Encoding> {
+        reading
+            .encoding
+            .filter(|_| !matches!(self, Source::Text(text) if str::from_utf8(text).is_ok()))
     }
 
     /// Whether reading waits for a person.

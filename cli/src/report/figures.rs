@@ -53,20 +53,28 @@ impl Figures {
     pub fn to_text(&self, file: &str) -> String {
         let line = self.line.map_or(String::new(), |line| format!(":{line}"));
         let edit = self.edit.map_or(String::new(), |edit| format!(" after edit {edit}"));
-        let head = format!("{}{line}{edit}: {} bytes", printable(file), grouped(self.bytes as u64));
+        let head = format!(
+            "{}{line}{edit}: {}",
+            printable(file),
+            amount(self.bytes as u64, ("byte", "bytes"))
+        );
         if self.cached {
             return format!("{head}, from the cache");
         }
         let counts = [
-            (Some(self.calls), "calls"),
-            (Some(self.hits), "hits"),
-            (Some(self.entries), "entries"),
-            (Some(self.evictions).filter(|&evictions| evictions > 0), "evictions"),
-            (self.steps, "steps"),
+            (Some(self.calls), ("call", "calls")),
+            (Some(self.hits), ("hit", "hits")),
+            (Some(self.entries), ("entry", "entries")),
+            (Some(self.evictions).filter(|&evictions| evictions > 0), ("eviction", "evictions")),
+            (self.steps, ("step", "steps")),
         ];
         let counts: String = (counts.into_iter())
-            .filter_map(|(count, name)| Some(format!(", {} {name}", grouped(count?))))
+            .filter_map(|(count, name)| Some(format!(", {}", amount(count?, name))))
             .collect();
         format!("{head} in {}{counts}", short_time(Duration::from_secs_f64(self.seconds)))
     }
+}
+
+fn amount(count: u64, (one, many): (&str, &str)) -> String {
+    format!("{} {}", grouped(count), if count == 1 { one } else { many })
 }

@@ -16,6 +16,8 @@ use crate::packrat::{Answer, Observer};
 
 /// What one entry of the table costs, in units of work.
 const ENTRY_COST: u64 = 4;
+/// How many times longer than the parse itself its counting may take.
+const COUNTING_COST: u32 = 16;
 /// How often a run under a budget looks at the clock and at its caller's switch.
 const TICK: Duration = Duration::from_millis(5);
 
@@ -71,8 +73,8 @@ pub struct ModeProfile {
 impl<I: Input + ?Sized> Grammar<I> {
     /// Finds which rules repeat work on this input, and compares the memo modes.
     ///
-    /// A mode that can take exponential time is timed for at most `budget`, and counted for as
-    /// long again.
+    /// A mode that can take exponential time is stopped after `budget`. Counting its calls takes
+    /// a second, slower run.
     ///
     /// ```
     /// use std::time::Duration;
@@ -138,6 +140,7 @@ impl<I: Input + ?Sized> Grammar<I> {
         // The program is compiled on first use, which is no part of the parse.
         self.within(budget, |grammar| grammar.matches(input.part(0..0)).map(drop))?;
         let (time, timed) = self.within(budget, |grammar| grammar.matches(input).map(drop))?;
+        let budget = if timed { budget.saturating_mul(COUNTING_COST) } else { budget };
         let (encoded, mut counter) = (self.encode(input)?, Counter::new(self));
         let (_, counted) = self
             .within(budget, |grammar| grammar.observe(input, &encoded, &mut counter).map(drop))?;

@@ -1,0 +1,11 @@
+//! The command, run as its users run it.
+
+mod cache;
+mod edits;
+mod encodings;
+mod inspecting;
+mod limits;
+mod manners;
+mod manual;
+mod parsing;
+mod sandbox;

@@ -1,0 +1,81 @@
+//! Statistics, traces and profiles of a parse.
+
+use std::{ops::ControlFlow, time::Duration};
+
+use memoparse::{Cancel, ErrorKind, Grammar, MemoMode, Options};
+
+const BACKTRACK: &str = "S <- A !.  A <- 'a' A 'b' / 'a' A 'c' / ''";
+const MINUTE: Duration = Duration::from_secs(60);
+
+fn grammar(rules: &str, memo: MemoMode) -> Grammar {
+    Grammar::from_peg(rules).unwrap().with_options(Options::new().memo(memo))
+}
+
+fn hard(n: usize) -> String {
+    "a".repeat(n) + &"c".repeat(n)
+}
+
+#[test]
+fn statistics_count_each_rule() {
+    let stats = grammar(BACKTRACK, MemoMode::All).stats(&hard(10)).unwrap();
+    let rule = stats.rule("A").unwrap();
+    assert_eq!((rule.calls, rule.hits, rule.misses, rule.entries), (21, 10, 11, 11));
+    assert_eq!((stats.matched, stats.total.calls), (true, 22));
+    let stats = grammar(BACKTRACK, MemoMode::Off).stats(&"a".repeat(10)).unwrap();
+    assert_eq!((stats.matched, stats.total.calls, stats.total.hits), (false, 2048, 0));
+}
+
+#[test]
+fn every_call_that_begins_also_ends() {
+    for (rules, input, matches) in [
+        ("E <- E '+' N / N  N <- [0-9]", "1+2+3", true),
+        ("P <- Q  Q <- O ')'^R  O <- '('  R <- .*", "(]", false),
+        ("S ::= S S | A  A <- 'a'", "aaa", true),
+    ] {
+        let (grammar, mut open, mut calls) = (grammar(rules, MemoMode::Auto), Vec::new(), 0);
+        let matched = grammar.trace(input, |event| {
+            let call = (event.rule.to_owned(), event.start, event.depth);
+            match event.outcome {
+                None => open.push(call),
+                Some(_) => assert_eq!(open.pop(), Some(call)),
+            }
+            calls += u64::from(event.outcome.is_none());
+            ControlFlow::Continue(())
+        });
+        assert_eq!((matched, open.len()), (Ok(matches), 0), "{rules}");
+        assert_eq!(calls, grammar.stats(input).unwrap().total.calls);
+    }
+}
+
+#[test]
+fn a_trace_ends_when_its_watcher_breaks() {
+    let mut events = 0;
+    let ended = grammar(BACKTRACK, MemoMode::Off).trace(&hard(80), |_| {
+        events += 1;
+        if events < 5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    assert_eq!((ended.unwrap_err().kind(), events), (ErrorKind::Cancelled, 5));
+}
+
+#[test]
+fn a_profile_suggests_only_rules_whose_repeats_are_costly() {
+    let rules = "Line <- (Key Word '.' / Key Word '!')+  Key <- '@'  Word <- [a-z]+";
+    let profile =
+        grammar(rules, MemoMode::Auto).profile("@abcdefghij!@klmnopqrst!", MINUTE).unwrap();
+    let rows: Vec<_> = profile.rules.iter().map(|it| (&*it.rule, it.repeats, it.saved)).collect();
+    assert_eq!(rows, [("Word", 2, 20), ("Key", 3, 2), ("Line", 0, 0)]);
+    assert_eq!(profile.suggested, MemoMode::rules(["Word"]));
+}
+
+#[test]
+fn the_budget_ends_the_naive_run_and_the_caller_ends_them_all() {
+    let backtrack = grammar(BACKTRACK, MemoMode::Auto);
+    let profile = backtrack.profile(&hard(90), Duration::from_millis(10)).unwrap();
+    assert!(!profile.modes[0].finished && profile.modes[1].finished);
+    assert_eq!(profile.rules[0].saved, u64::MAX);
+
+    let cancel = Cancel::new();
+    cancel.cancel();
+    let cancelled = backtrack.with_options(Options::new().cancel_with(&cancel));
+    assert_eq!(cancelled.profile(&hard(90), MINUTE).unwrap_err().kind(), ErrorKind::Cancelled);
+}
