@@ -5,6 +5,8 @@ mod json_text;
 mod lua_json;
 mod toml_json;
 
+use std::ops::ControlFlow;
+
 use memoparse::{Compiled, Error, Grammar, Options, Parser, Rule};
 
 use crate::{arith, backtrack, english, json, lua, toml};
@@ -27,9 +29,12 @@ pub struct Bundled {
     grammar: fn() -> Result<Grammar, Error>,
     /// For a format with rules beyond syntax: its errors, or with `false` only the first.
     validate: Option<Validate>,
+    /// For an ambiguous grammar: the value of each parse.
+    list: Option<List>,
     write: fn(&str, &Options, &mut JsonText) -> Result<(), Error>,
 }
 
+type List = fn(&str, &Options, &mut dyn FnMut(String) -> ControlFlow<()>) -> Result<(), Error>;
 type Validate = fn(&str, &Options, bool) -> Result<Vec<Error>, Error>;
 
 static ALL: &[Bundled] = &[
@@ -38,6 +43,7 @@ static ALL: &[Bundled] = &[
         description: "JSON (RFC 8259)",
         grammar: || json::json().grammar(),
         validate: None,
+        list: None,
         write: |text, options, out| {
             with(json::json(), options)?.parse(text).map(|value| out.json(value))
         },
@@ -55,6 +61,7 @@ static ALL: &[Bundled] = &[
             table.into_iter().for_each(|table| dismantle(toml::Value::Table(table)));
             Ok(errors)
         }),
+        list: None,
         write: |text, options, out| {
             with(toml::toml(), options)?.parse(text).map(|it| out.toml(toml::Value::Table(it)))
         },
@@ -64,6 +71,7 @@ static ALL: &[Bundled] = &[
         description: "The syntax of Lua 5.4",
         grammar: || lua::chunk().grammar(),
         validate: None,
+        list: None,
         write: |text, options, out| {
             let arena = lua::Arena::new();
             let chunk = with(lua::chunk(), options)?.parse_with_state(text, &mut &arena);
@@ -75,6 +83,7 @@ static ALL: &[Bundled] = &[
         description: "Integer arithmetic, with left-recursive rules",
         grammar: || arith::expression().grammar(),
         validate: None,
+        list: None,
         write: |text, options, out| {
             let arena = arith::Arena::new();
             let tree = with(arith::expression(), options)?.parse_with_state(text, &mut &arena)?;
@@ -86,6 +95,16 @@ static ALL: &[Bundled] = &[
         description: "A little English, with ambiguous prepositional phrases",
         grammar: || english::sentence().grammar(),
         validate: None,
+        list: Some(|text, options, each| {
+            for value in with(english::sentence(), options)?.parse_all(text)? {
+                let mut out = JsonText::default();
+                out.sentence(&value?);
+                if each(out.finish()).is_break() {
+                    break;
+                }
+            }
+            Ok(())
+        }),
         write: |text, options, out| {
             with(english::sentence(), options)?.parse(text).map(|value| out.sentence(&value))
         },
@@ -95,6 +114,7 @@ static ALL: &[Bundled] = &[
         description: "Exponential on aⁿcⁿ without memoization, and linear with it",
         grammar: || backtrack::start().grammar(),
         validate: None,
+        list: None,
         write: |text, options, out| {
             with(backtrack::start(), options)?.parse(text).map(|count| out.plain(count))
         },
@@ -170,5 +190,18 @@ impl Bundled {
         let mut out = JsonText::default();
         (self.write)(text, options, &mut out)?;
         Ok(out.finish())
+    }
+
+    /// Gives `each` the [`Bundled::to_json`] of every parse in turn, until it breaks.
+    pub fn each_json(
+        &self,
+        text: &str,
+        options: &Options,
+        mut each: impl FnMut(String) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        match self.list {
+            Some(list) => list(text, options, &mut each),
+            None => self.to_json(text, options).map(|json| _ = each(json)),
+        }
     }
 }
