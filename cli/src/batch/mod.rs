@@ -1,17 +1,20 @@
 //! Takes each input of `parse`, `check` or `count` from its source to its result.
 
-mod edits;
+mod incremental;
 mod parallel;
 mod run;
 
 use std::{fmt::Debug, io, num::NonZeroUsize};
 
+use memoparse::Error;
+
 use crate::arguments::{Batch, Form};
 use crate::cache::Cache;
-use crate::input::{Decoded, Encoding, Input, Source};
+use crate::input::{Decoded, Input, Source};
 use crate::language::Language;
 use crate::report::{Abort, Console, Diagnostic, Entry, Figures, Sink, Transcript};
-pub use run::Run;
+pub use incremental::Documents;
+pub use run::{Parsed, Run};
 
 /// What a command does with one input. Its `Debug` form is part of the cache's key.
 pub trait Task: Debug + Sync {
@@ -19,6 +22,11 @@ pub trait Task: Debug + Sync {
     const IS_BRIEF: bool;
 
     fn perform(&self, run: &mut Run) -> io::Result<()>;
+
+    /// Whether its parse goes on past errors.
+    fn recovers(&self) -> bool {
+        false
+    }
 
     /// Prints the result of an input that does not match.
     fn mismatch(&self, _line: Option<usize>, _sink: &mut dyn Sink) -> io::Result<()> {
@@ -36,17 +44,20 @@ struct Job<'a, T> {
     language: &'a Language,
     batch: &'a Batch,
     cache: Option<&'a Cache>,
+    documents: Option<&'a Documents>,
 }
 
+/// With `documents`, each file's parse builds on its last.
 pub fn run<T: Task>(
     task: &T,
     language: &Language,
     batch: &Batch,
+    documents: Option<&Documents>,
     console: &mut Console,
 ) -> Result<(), Abort> {
     let sources = Source::all(&batch.files, &batch.reading)?;
     let cache = open_cache(task, language, batch)?;
-    let job = Job { task, language, batch, cache: cache.as_ref() };
+    let job = Job { task, language, batch, cache: cache.as_ref(), documents };
     console.stats = batch.stats.unwrap_or(Form::Text);
     if batch.stats.is_some() {
         // The program is compiled on first use, which is no part of any parse.
@@ -115,11 +126,10 @@ impl<T: Task> Job<'_, T> {
             Ok(bytes) => bytes,
             Err(diagnostic) => return sink.report(diagnostic),
         };
-        let encoding = source.encoding(&self.batch.reading);
-        let Some(cache) = self.cache else { return self.content(&bytes, encoding, sink) };
+        let Some(cache) = self.cache else { return self.content(source, &bytes, sink) };
         let key = cache.key(&bytes);
         let Some(transcript) = cache.get(key) else {
-            return cache.record(key, sink, |sink| self.content(&bytes, encoding, sink));
+            return cache.record(key, sink, |sink| self.content(source, &bytes, sink));
         };
         if self.batch.stats.is_some() {
             let figures = Figures { bytes: bytes.len(), cached: true, ..Figures::default() };
@@ -128,23 +138,18 @@ impl<T: Task> Job<'_, T> {
         transcript.replay(sink)
     }
 
-    fn content(
-        &self,
-        bytes: &[u8],
-        encoding: Option<Encoding>,
-        sink: &mut dyn Sink,
-    ) -> io::Result<()> {
-        let decoded = Decoded::new(bytes, encoding);
+    fn content(&self, source: Source, bytes: &[u8], sink: &mut dyn Sink) -> io::Result<()> {
+        let decoded = Decoded::new(bytes, source.encoding(&self.batch.reading));
         if !self.batch.lines {
             return match decoded.whole() {
-                Ok(input) => self.input(input, sink),
+                Ok(input) => self.input(source, input, sink),
                 Err(fault) => self.undecodable(fault, None, sink),
             };
         }
         decoded.lines().try_for_each(|(share, input, fault)| {
             sink.put(Entry::Progress(share))?;
             match fault {
-                None => self.input(input, sink),
+                None => self.input(source, input, sink),
                 Some(fault) => self.undecodable(input.locate(fault), input.line, sink),
             }
         })
@@ -152,7 +157,7 @@ impl<T: Task> Job<'_, T> {
 
     fn undecodable(
         &self,
-        fault: memoparse::Error,
+        fault: Error,
         line: Option<usize>,
         sink: &mut dyn Sink,
     ) -> io::Result<()> {
@@ -160,12 +165,13 @@ impl<T: Task> Job<'_, T> {
         self.task.mismatch(line, sink)
     }
 
-    fn input(&self, input: Input, sink: &mut dyn Sink) -> io::Result<()> {
-        let mut run =
-            Run { language: self.language, input, sink, wants_stats: self.batch.stats.is_some() };
-        match &self.batch.edit[..] {
-            [] => self.task.perform(&mut run),
-            edits => edits::perform(self.task, edits, &mut run),
+    fn input(&self, source: Source, input: Input, sink: &mut dyn Sink) -> io::Result<()> {
+        let wants_stats = self.batch.stats.is_some();
+        let mut run = Run { language: self.language, input, sink, wants_stats, document: None };
+        match (&self.batch.edit[..], self.documents) {
+            ([], Some(documents)) => documents.update(&source.name(), self.task, &mut run),
+            ([], None) => self.task.perform(&mut run),
+            (edits, _) => incremental::edit(edits, self.task, &mut run),
         }
     }
 }

@@ -1,51 +1,85 @@
 //! One input in the hands of a task.
 
-use std::{io, time::Instant};
+use std::{io, time::Duration, time::Instant};
 
-use memoparse::{Error, ErrorKind};
+use memoparse::{Document, Error, ErrorKind, Tree};
 
 use super::Task;
 use crate::input::{Input, with_hints};
 use crate::language::Language;
 use crate::report::{Diagnostic, Entry, Figures, Sink};
 
+/// What the library said, unless printing failed first.
+pub type Parsed<T> = io::Result<Result<T, Error>>;
+
 pub struct Run<'a> {
     pub language: &'a Language,
     pub input: Input<'a>,
     pub sink: &'a mut dyn Sink,
     pub(super) wants_stats: bool,
+    /// The input, already parsed.
+    pub(super) document: Option<&'a Document>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// The tree, and the errors that recovery went on past.
+    pub fn tree(&mut self, recover: bool) -> Parsed<(Tree<'a>, Vec<Error>)> {
+        let (grammar, text) = (&self.language.grammar, self.input.text);
+        match self.document {
+            Some(document) => Ok(document.tree().map(|tree| (tree, document.errors().to_vec()))),
+            None if recover => {
+                self.measure(|| grammar.recover(text).map(|it| (it.output, it.errors)))
+            }
+            None => self.measure(|| grammar.tree(text).map(|tree| (tree, Vec::new()))),
+        }
+    }
+
+    /// All that is wrong with the input, in its syntax and beyond.
+    pub fn errors(&mut self, recover: bool) -> io::Result<Vec<Error>> {
+        let (language, text) = (self.language, self.input.text);
+        Ok(match self.document {
+            // A document knows only syntax.
+            Some(document) if language.bundled.is_none() => document.errors().to_vec(),
+            _ => {
+                self.measure(|| language.errors(text, recover))?.unwrap_or_else(|error| vec![error])
+            }
+        })
+    }
+
     /// Runs `parse`. For `--stats` it is timed, and a second, slower parse does the counting.
-    pub fn measure<T>(
-        &mut self,
-        parse: impl FnOnce() -> Result<T, Error>,
-    ) -> io::Result<Result<T, Error>> {
+    pub fn measure<T>(&mut self, parse: impl FnOnce() -> Result<T, Error>) -> Parsed<T> {
         if !self.wants_stats {
             return Ok(parse());
         }
         let start = Instant::now();
         let (result, time) = (parse(), start.elapsed());
-        if result.as_ref().err().is_none_or(is_mismatch) {
-            match self.language.grammar.stats(self.input.text) {
-                Ok(stats) => {
-                    let figures = Figures::of_parse(self.input.text.len(), time, &stats);
-                    let figures = Figures { line: self.input.line, ..figures };
-                    self.sink.put(Entry::Figures(Box::new(figures)))?;
-                }
-                Err(error) => {
-                    let error = error.with_note("this was while counting for `--stats`");
-                    self.sink.report(Diagnostic::error(self.input.locate(error)).tolerated())?;
-                }
-            }
+        if result.as_ref().err().is_none_or(is_mismatch)
+            && let Some(figures) = self.count(self.input.text, time)?
+        {
+            self.sink.put(Entry::Figures(Box::new(figures)))?;
         }
         Ok(result)
     }
 
-    /// Reports why the input was refused. A limit says nothing of whether it matches.
+    /// Counting can meet a limit that the parse did not. That is only a warning.
+    pub(super) fn count(&mut self, text: &str, time: Duration) -> io::Result<Option<Figures>> {
+        match self.language.grammar.stats(text) {
+            Ok(stats) => Ok(Some(Figures {
+                line: self.input.line,
+                ..Figures::of_parse(text.len(), time, &stats)
+            })),
+            Err(error) => {
+                let error =
+                    self.input.locate(error.with_note("this was while counting for `--stats`"));
+                self.sink.report(Diagnostic::error(error).tolerated()).map(|()| None)
+            }
+        }
+    }
+
+    /// Reports why the input was refused, if it was. A limit says nothing of whether it matches.
     pub fn refuse(&mut self, task: &impl Task, errors: Vec<Error>) -> io::Result<()> {
-        let (is_alone, is_verdict) = (errors.len() == 1, errors.iter().all(is_mismatch));
+        let is_alone = errors.len() == 1;
+        let is_verdict = errors.last().is_some_and(is_mismatch);
         for mut error in errors {
             if is_alone {
                 error = with_hints(error, &self.language.grammar, self.input);

@@ -15,12 +15,14 @@ impl Task for Checking {
     const IS_BRIEF: bool = true;
 
     fn perform(&self, run: &mut Run) -> io::Result<()> {
-        let (language, text) = (run.language, run.input.text);
-        let errors = run.measure(|| language.errors(text, self.recover))?;
-        match errors.unwrap_or_else(|error| vec![error]) {
+        match run.errors(self.recover)? {
             errors if errors.is_empty() => self.verdict(run.input.line, true, run.sink),
             errors => run.refuse(self, errors),
         }
+    }
+
+    fn recovers(&self) -> bool {
+        self.recover
     }
 
     fn mismatch(&self, line: Option<usize>, sink: &mut dyn Sink) -> io::Result<()> {

@@ -42,7 +42,7 @@ pub fn run(command: &Command, console: &mut Console) -> Result<(), Abort> {
 
 fn load_and_run(task: &impl Task, batch: &Batch, console: &mut Console) -> Result<(), Abort> {
     let language = Language::load(&batch.grammar, &batch.engine, console)?;
-    batch::run(task, &language, batch, console)
+    batch::run(task, &language, batch, None, console)
 }
 
 fn measure_the_drop(arguments: &Bench, console: &mut Console) -> Result<(), Abort> {

@@ -1,12 +1,12 @@
 //! `parse`: trees and values.
 
-use std::io;
+use std::{io, ops::ControlFlow};
 
-use memoparse::{Error, ErrorKind, Forest, Recovered, Tree};
+use memoparse::{Error, ErrorKind, Forest, Tree};
 use memoparse_grammars::Bundled;
 
 use crate::arguments::{Format, Parse, Printing};
-use crate::batch::{self, Run, Task};
+use crate::batch::{self, Parsed, Run, Task};
 use crate::language::Language;
 use crate::report::{Abort, Console, Diagnostic, Sink, printable};
 
@@ -15,7 +15,7 @@ const LONGEST_COUNT: usize = 40;
 
 pub fn run(arguments: &Parse, console: &mut Console) -> Result<(), Abort> {
     let language = load(arguments, console)?;
-    batch::run(&arguments.printing, &language, &arguments.batch, console)
+    batch::run(&arguments.printing, &language, &arguments.batch, None, console)
 }
 
 /// The grammar, if it can give what the options ask for.
@@ -24,43 +24,27 @@ pub fn load(
     console: &mut Console,
 ) -> Result<Language, Abort> {
     let language = Language::load(&batch.grammar, &batch.engine, console)?;
-    let (message, help) = match (printing.format, language.bundled) {
-        (Format::Value, None) => (
-            "only a bundled grammar, from its own start rule, has a typed value",
-            "`--format json` prints the tree as JSON",
-        ),
-        (Format::Value, _) if printing.lists() && language.grammar.is_unordered() => (
-            "`--format value` prints only the preferred parse",
-            "`--format json` prints each parse on a line",
-        ),
-        _ => return Ok(language),
-    };
-    Err(Diagnostic::usage(message, help).into())
+    if printing.format == Format::Value && language.bundled.is_none() {
+        let message = "only a bundled grammar, from its own start rule, has a typed value";
+        return Err(Diagnostic::usage(message, "`--format json` prints the tree as JSON").into());
+    }
+    Ok(language)
 }
 
 impl Task for Printing {
     const IS_BRIEF: bool = false;
 
     fn perform(&self, run: &mut Run) -> io::Result<()> {
-        let (grammar, text) = (&run.language.grammar, run.input.text);
         let errors = match run.language.bundled {
             Some(bundled) if self.format == Format::Value => self.value(bundled, run)?,
-            _ if grammar.is_unordered() => match run.measure(|| grammar.forest(text))? {
-                Ok(forest) => self.forest(&forest, run)?.map(|()| Vec::new()),
-                Err(error) if self.recover && error.kind() == ErrorKind::Mismatch => {
-                    self.recovered(grammar.recover(text), run.sink)?
-                }
-                Err(error) => Err(error),
-            },
-            _ if self.recover => {
-                self.recovered(run.measure(|| grammar.recover(text))?, run.sink)?
-            }
-            _ => match run.measure(|| grammar.tree(text))? {
-                Ok(tree) => Ok(self.tree(&tree, run.sink).map(|()| Vec::new())?),
-                Err(error) => Err(error),
-            },
+            _ if run.language.grammar.is_unordered() => self.unordered(run)?,
+            _ => self.ordered(run)?,
         };
         run.refuse(self, errors.unwrap_or_else(|error| vec![error]))
+    }
+
+    fn recovers(&self) -> bool {
+        self.recover
     }
 
     fn heading(&self, name: &str) -> Option<String> {
@@ -68,15 +52,13 @@ impl Task for Printing {
     }
 }
 
-/// The errors that a parse went on past, or the one that ended it. Printing can fail apart from it.
-type Errors = io::Result<Result<Vec<Error>, Error>>;
-
+/// Each way to print gives the errors that the parse went on past, or the one that ended it.
 impl Printing {
     fn lists(&self) -> bool {
         self.all || self.limit.is_some()
     }
 
-    pub fn tree(&self, tree: &Tree, sink: &mut dyn Sink) -> io::Result<()> {
+    fn tree(&self, tree: &Tree, sink: &mut dyn Sink) -> io::Result<()> {
         match self.format {
             _ if self.limit == Some(0) => Ok(()),
             Format::Sexp => sink.print(&tree.sexp().tokens(self.tokens)),
@@ -86,23 +68,41 @@ impl Printing {
         }
     }
 
-    fn recovered(&self, parse: Result<Recovered<Tree>, Error>, sink: &mut dyn Sink) -> Errors {
-        if let Ok(parse) = &parse {
-            self.tree(&parse.output, sink)?;
+    fn ordered(&self, run: &mut Run) -> Parsed<Vec<Error>> {
+        let parse = run.tree(self.recover)?;
+        if let Ok((tree, _)) = &parse {
+            self.tree(tree, run.sink)?;
         }
-        Ok(parse.map(|parse| parse.errors))
+        Ok(parse.map(|(_, errors)| errors))
     }
 
-    fn value(&self, bundled: &Bundled, run: &mut Run) -> Errors {
+    fn unordered(&self, run: &mut Run) -> Parsed<Vec<Error>> {
+        let (grammar, text) = (&run.language.grammar, run.input.text);
+        match run.measure(|| grammar.forest(text))? {
+            Ok(forest) => Ok(self.forest(&forest, run)?.map(|()| Vec::new())),
+            Err(error) if self.recover && error.kind() == ErrorKind::Mismatch => {
+                let parse = grammar.recover(text);
+                parse.iter().try_for_each(|parse| self.tree(&parse.output, run.sink))?;
+                Ok(parse.map(|parse| parse.errors))
+            }
+            Err(error) => Ok(Err(error)),
+        }
+    }
+
+    fn value(&self, bundled: &Bundled, run: &mut Run) -> Parsed<Vec<Error>> {
         let (language, text) = (run.language, run.input.text);
-        match run.measure(|| bundled.to_json(text, language.grammar.options()))? {
-            Ok(json) => run.sink.print(&json)?,
+        let json = match run.measure(|| bundled.to_json(text, language.grammar.options()))? {
+            Ok(json) => json,
             Err(error) if self.recover => {
                 let all = language.errors(text, true);
                 return Ok(all.map(|all| if all.is_empty() { vec![error] } else { all }));
             }
             Err(error) => return Ok(Err(error)),
+        };
+        if self.lists() && language.grammar.is_unordered() || self.limit == Some(0) {
+            return Ok(self.values(bundled, run)?.map(|()| Vec::new()));
         }
+        run.sink.print(&json)?;
         if language.grammar.is_unordered()
             && let Ok(forest) = language.grammar.forest(text)
         {
@@ -111,7 +111,19 @@ impl Printing {
         Ok(Ok(Vec::new()))
     }
 
-    fn forest(&self, forest: &Forest, run: &mut Run) -> io::Result<Result<(), Error>> {
+    fn values(&self, bundled: &Bundled, run: &mut Run) -> Parsed<()> {
+        let (mut wanted, mut written) = (0..self.limit.unwrap_or(usize::MAX), Ok(()));
+        let listed = bundled.each_json(run.input.text, run.language.grammar.options(), |json| {
+            match wanted.next().map(|_| run.sink.print(&json)) {
+                Some(Ok(())) => return ControlFlow::Continue(()),
+                last => written = last.unwrap_or(Ok(())),
+            }
+            ControlFlow::Break(())
+        });
+        written.map(|()| listed)
+    }
+
+    fn forest(&self, forest: &Forest, run: &mut Run) -> Parsed<()> {
         if !self.lists() {
             return match forest.tree() {
                 Ok(tree) => {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::parse;
-use crate::arguments::Parse;
-use crate::batch;
+use crate::arguments::{Format, Parse};
+use crate::batch::{self, Documents};
 use crate::input::Source;
 use crate::report::{Abort, Console, Diagnostic, Sink};
 
@@ -22,12 +22,15 @@ pub fn run(arguments: &Parse, console: &mut Console) -> Result<(), Abort> {
     }
     let grammars = [std::slice::from_ref(&batch.grammar.grammar), &batch.grammar.with].concat();
     let look = || (stamps(&grammars), stamps(&batch.files));
-    let (mut seen, mut language) = (look(), None);
+    let (mut seen, mut language, mut documents) = (look(), None, Documents::default());
+    let gives_one_tree = !batch.lines && arguments.printing.format != Format::Value;
     loop {
         console.clear_screen();
         let loaded = language.take().map_or_else(|| parse::load(arguments, console), Ok);
         let outcome = loaded.and_then(|loaded| {
-            batch::run(&arguments.printing, language.insert(loaded), batch, console)
+            let documents =
+                (gives_one_tree && !loaded.grammar.is_unordered()).then_some(&documents);
+            batch::run(&arguments.printing, language.insert(loaded), batch, documents, console)
         });
         match outcome {
             // The next save may mend a grammar, but not one that is not there.
@@ -40,7 +43,7 @@ pub fn run(arguments: &Parse, console: &mut Console) -> Result<(), Abort> {
 
         let now = next_change(&seen, look);
         if now.0 != seen.0 {
-            language = None;
+            (language, documents) = (None, Documents::default());
         }
         seen = now;
     }

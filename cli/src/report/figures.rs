@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use memoparse::inspect::ParseStats;
+use memoparse::{Document, DocumentStats, inspect::ParseStats, memo::Stats};
 use serde::Serialize;
 
 use super::{json_line, printable};
@@ -18,11 +18,9 @@ pub struct Figures {
     pub bytes: usize,
     pub calls: u64,
     pub hits: u64,
-    pub misses: u64,
     pub entries: u64,
     pub evictions: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub steps: Option<u64>,
+    pub steps: u64,
     pub seconds: f64,
     /// `--cache` gave the result, so nothing was parsed.
     pub cached: bool,
@@ -36,14 +34,16 @@ struct Named<'a> {
 }
 
 impl Figures {
-    pub fn new(bytes: usize, time: Duration, counts: memoparse::memo::Stats) -> Self {
-        let memoparse::memo::Stats { calls, hits, misses, entries, evictions, .. } = counts;
-        let seconds = time.as_secs_f64();
-        Figures { bytes, calls, hits, misses, entries, evictions, seconds, ..Figures::default() }
+    pub fn of_parse(bytes: usize, time: Duration, stats: &ParseStats) -> Self {
+        let Stats { calls, hits, entries, evictions, .. } = stats.total;
+        let (steps, seconds) = (stats.steps, time.as_secs_f64());
+        Figures { bytes, calls, hits, entries, evictions, steps, seconds, ..Figures::default() }
     }
 
-    pub fn of_parse(bytes: usize, time: Duration, stats: &ParseStats) -> Self {
-        Figures { steps: Some(stats.steps), ..Figures::new(bytes, time, stats.total) }
+    pub fn of_document(document: &Document, time: Duration) -> Self {
+        let DocumentStats { calls, hits, steps, entries, .. } = document.stats();
+        let (bytes, entries, seconds) = (document.len(), entries as u64, time.as_secs_f64());
+        Figures { bytes, calls, hits, entries, steps, seconds, ..Figures::default() }
     }
 
     pub fn to_json(&self, file: &str) -> String {
@@ -52,7 +52,10 @@ impl Figures {
 
     pub fn to_text(&self, file: &str) -> String {
         let line = self.line.map_or(String::new(), |line| format!(":{line}"));
-        let edit = self.edit.map_or(String::new(), |edit| format!(" after edit {edit}"));
+        let edit = self
+            .edit
+            .filter(|&edit| edit > 0)
+            .map_or(String::new(), |edit| format!(" after edit {edit}"));
         let head = format!(
             "{}{line}{edit}: {}",
             printable(file),
@@ -66,7 +69,7 @@ impl Figures {
             (Some(self.hits), ("hit", "hits")),
             (Some(self.entries), ("entry", "entries")),
             (Some(self.evictions).filter(|&evictions| evictions > 0), ("eviction", "evictions")),
-            (self.steps, ("step", "steps")),
+            (Some(self.steps), ("step", "steps")),
         ];
         let counts: String = (counts.into_iter())
             .filter_map(|(count, name)| Some(format!(", {}", amount(count?, name))))

@@ -59,6 +59,17 @@ fn ambiguity() {
 }
 
 #[test]
+fn each_parse_has_its_value() {
+    let values = |option: &str| {
+        let text = "the man hit the table with the ball in the park";
+        let ran =
+            Sandbox::new().run(&format!("parse english --text '{text}' --format value {option}"));
+        ran.out.lines().collect::<std::collections::HashSet<_>>().len()
+    };
+    assert_eq!(["", "--all", "--limit 2", "--limit 0"].map(values), [1, 5, 2, 0]);
+}
+
+#[test]
 fn each_line_is_an_input() {
     let sandbox = Sandbox::new();
     sandbox.write("sums", b"1+2\r\n\n3+\n4\xFF\n5");
@@ -118,7 +129,6 @@ fn rules_beyond_syntax_apply_to_check_and_value() {
 }
 
 #[test]
-#[ignore = "needs recovery in json"]
 fn recovery_reports_each_error_and_prints_a_tree() {
     let sandbox = Sandbox::new();
     sandbox.write("broken.json", "[\n  tru,\n  1,\n  @\n]");

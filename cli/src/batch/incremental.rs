@@ -1,0 +1,86 @@
+//! `--edit` and `--watch`: parses that build on the one before.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+use std::{io, time::Duration, time::Instant};
+
+use memoparse::{Document, Error};
+
+use super::{Run, Task};
+use crate::arguments::Edit;
+use crate::input::Input;
+use crate::report::{Diagnostic, Entry, Figures};
+
+/// The last parse of each watched file, by the file's name. They belong to one grammar.
+#[derive(Default)]
+pub struct Documents(Mutex<HashMap<String, Document>>);
+
+impl Documents {
+    /// Performs the task on the file's new text.
+    pub(super) fn update(&self, name: &str, task: &impl Task, run: &mut Run) -> io::Result<()> {
+        let mut documents = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = Instant::now();
+        let updated = match documents.remove(name) {
+            Some(mut document) => document.set_text(run.input.text).map(|()| document),
+            None => open(task, run),
+        };
+        let document = match updated {
+            Ok(document) => documents.entry(name.into()).or_insert(document),
+            Err(error) => return run.sink.report(Diagnostic::error(error)),
+        };
+        report_figures(document, None, start.elapsed(), run)?;
+        conclude(document, task, run)
+    }
+}
+
+/// Parses the input, and again after each edit. The task sees only the last text.
+pub fn edit(edits: &[Edit], task: &impl Task, run: &mut Run) -> io::Result<()> {
+    let start = Instant::now();
+    let mut document = match open(task, run) {
+        Ok(document) => document,
+        Err(error) => return run.sink.report(Diagnostic::error(error)),
+    };
+    report_figures(&document, Some(0), start.elapsed(), run)?;
+    for (number, Edit { range, text }) in (1..).zip(edits) {
+        let start = Instant::now();
+        if let Err(error) = document.edit(range.clone(), text) {
+            return run
+                .sink
+                .report(Diagnostic::error(error.with_note(format!("this is edit {number}"))));
+        }
+        report_figures(&document, Some(number), start.elapsed(), run)?;
+    }
+    conclude(&document, task, run)
+}
+
+fn open(task: &impl Task, run: &Run) -> Result<Document, Error> {
+    let open = if task.recovers() { Document::recovering } else { Document::new };
+    open(&run.language.grammar, run.input.text)
+}
+
+fn conclude(document: &Document, task: &impl Task, run: &mut Run) -> io::Result<()> {
+    task.perform(&mut Run {
+        language: run.language,
+        input: Input { text: document.text(), line: None },
+        sink: run.sink,
+        wants_stats: false,
+        document: Some(document),
+    })
+}
+
+fn report_figures(
+    document: &Document,
+    edit: Option<usize>,
+    time: Duration,
+    run: &mut Run,
+) -> io::Result<()> {
+    let figures = match run.wants_stats {
+        false => return Ok(()),
+        // Such a grammar is parsed afresh, and its document counts nothing.
+        true if run.language.grammar.is_unordered() => run.count(document.text(), time)?,
+        true => Some(Figures::of_document(document, time)),
+    };
+    figures.map_or(Ok(()), |figures| {
+        run.sink.put(Entry::Figures(Box::new(Figures { edit, ..figures })))
+    })
+}
