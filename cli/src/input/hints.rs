@@ -9,11 +9,19 @@ const NEAR: usize = 80;
 
 /// Adds to a mismatch the reason, if only line ends or the encoding stand in the way.
 pub fn with_hints(error: Error, grammar: &Grammar, input: Input) -> Error {
-    let (ErrorKind::Mismatch, Some(span), None) = (error.kind(), error.span(), input.line) else {
+    let (ErrorKind::Mismatch, Some(span)) = (error.kind(), error.span()) else {
         return error;
     };
     if let Some(hint) = utf_16_hint(input.text.as_bytes()) {
         return error.with_help(hint);
+    }
+    if input.line.is_some() {
+        return match input.text.contains('\r') {
+            true => {
+                error.with_help("`--lines` splits at LF and CRLF, and this line holds a lone CR")
+            }
+            false => error,
+        };
     }
     match line_end_hint(grammar, input.text, span.start) {
         Some(hint) => error.with_help(hint),

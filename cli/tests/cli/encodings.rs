@@ -94,6 +94,7 @@ fn line_ends_that_alone_stand_in_the_way_are_named() {
     );
     assert_eq!(help(r"('a\n')+", "a\r\nb\r\n"), "");
     assert_eq!(help("'a'", "b\n"), "");
+    assert!(sandbox.pipe("a\ra\r", "check g.peg --lines").err.contains("a lone CR"));
 }
 
 #[test]
