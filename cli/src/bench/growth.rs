@@ -11,10 +11,9 @@ pub enum Growth {
 }
 
 impl Growth {
-    /// The better of two least-squares fits to the larger half of the points, where fixed costs
-    /// matter least. It takes three points to tell them apart.
+    /// The better of two least-squares fits.
     pub fn fit(points: &[(f64, f64)]) -> Option<Growth> {
-        let points = &points[points.len().checked_sub(3)?.min(points.len() / 2)..];
+        let points = larger_half(points)?;
         let (rate, exponential_error) = line(points, |n| n);
         let (degree, power_error) = line(points, f64::ln);
         Some(match exponential_error < power_error {
@@ -22,6 +21,20 @@ impl Growth {
             false => Growth::Power(degree),
         })
     }
+
+    /// A curve of the same kind, fitted to other points.
+    pub fn refit(self, points: &[(f64, f64)]) -> Option<Growth> {
+        let points = larger_half(points)?;
+        Some(match self {
+            Growth::Exponential(_) => Growth::Exponential(line(points, |n| n).0.exp()),
+            Growth::Power(_) => Growth::Power(line(points, f64::ln).0),
+        })
+    }
+}
+
+/// Fixed costs matter least there. It takes three points to tell the two kinds apart.
+fn larger_half(points: &[(f64, f64)]) -> Option<&[(f64, f64)]> {
+    points.get(points.len().checked_sub(3)?.min(points.len() / 2)..)
 }
 
 /// The slope and the squared error of the best line through `(scale(n), ln value)`.

@@ -14,8 +14,9 @@ use memoparse::{Cancel, Error, ErrorKind, Grammar, MemoMode, Options};
 use crate::table::{Table, grouped, short_time};
 use growth::Growth;
 
-/// A quick parse is repeated for this long, and its best time stands.
-const SAMPLING: Duration = Duration::from_millis(10);
+/// A parse is repeated this often and for this long, as the budget allows. Its best time stands.
+const SAMPLES: usize = 7;
+const SAMPLING: Duration = Duration::from_millis(5);
 
 struct Case {
     title: &'static str,
@@ -147,8 +148,10 @@ fn best_time(grammar: &Grammar, input: &str, budget: Duration) -> Result<Duratio
         });
         time(&limited)
     })?;
-    while start.elapsed() < SAMPLING.min(budget) {
+    let mut samples = 1;
+    while start.elapsed() < if samples < SAMPLES { budget } else { SAMPLING } {
         best = best.min(time(grammar)?);
+        samples += 1;
     }
     Ok(best)
 }
@@ -162,8 +165,9 @@ impl Series {
         self.points.iter().map(|point| (point.n as f64, value(point))).collect()
     }
 
+    /// Calls are exact and times are noisy, so calls decide the kind of curve for both.
     fn growth(&self, quantity: Quantity) -> Option<Growth> {
-        Growth::fit(&self.values(quantity))
+        Growth::fit(&self.values(Quantity::Calls))?.refit(&self.values(quantity))
     }
 }
 

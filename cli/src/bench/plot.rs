@@ -92,19 +92,18 @@ fn panel(f: &mut impl Write, all: &[Series], quantity: Quantity) -> fmt::Result 
     }
 
     for (index, (series, values)) in all.iter().zip(&values).enumerate() {
-        // `all` and `auto` can coincide, so one is drawn wide and the other on top of it.
-        let (colour, thickness, radius) = match series.mode {
-            MemoMode::Off => ("#e5534b", 2.0, 3.0),
-            MemoMode::All => ("#b08800", 4.0, 4.5),
-            _ => ("#3184e8", 1.5, 2.5),
+        let colour = match series.mode {
+            MemoMode::Off => "#e5534b",
+            MemoMode::All => "#b08800",
+            _ => "#3184e8",
         };
         let points: Vec<_> = values.iter().map(|&(n, value)| (x(n), y(value))).collect();
         let path: Vec<_> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
         write!(f, r#"<g fill="{colour}"><polyline points="{}" fill="none" "#, path.join(" "))?;
-        writeln!(f, r#"stroke="{colour}" stroke-width="{thickness}"/>"#)?;
+        writeln!(f, r#"stroke="{colour}" stroke-width="2"/>"#)?;
         let key = (width - 110.0, height - 14.0 - 18.0 * (all.len() - 1 - index) as f64);
         for (x, y) in points.into_iter().chain([key]) {
-            write!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}"/>"#)?;
+            write!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.8"/>"#)?;
         }
         let raised = |base: String, power: String| {
             format!(r#": {base}<tspan dy="-5" font-size="10">{power}</tspan>"#)
