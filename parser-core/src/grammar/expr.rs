@@ -3,6 +3,7 @@
 use std::{fmt, ops::Range, sync::Arc};
 
 use super::{Class, RuleId};
+use crate::error::{Error, ErrorKind};
 use crate::input::{Scan, Subject};
 
 /// An expression, and where it stands in its rule's grammar file (`0..0` in Rust).
@@ -110,6 +111,22 @@ pub(crate) struct Matcher {
 /// A user's test, which is handed the matched text.
 #[derive(Clone)]
 pub(crate) struct Predicate(pub Arc<dyn Fn(Subject<'_>) -> bool + Send + Sync>);
+
+impl Matcher {
+    /// Refuses a match of `length` bytes that `rest`, which begins at `at`, does not have.
+    #[inline]
+    pub fn check(&self, rest: Subject, length: usize, at: usize) -> Result<(), Error> {
+        if rest.get(0..length).is_some() {
+            return Ok(());
+        }
+        let message = format!(
+            "the matcher `{}` matched {length} bytes at byte {at}, which is past the end of the \
+             input or inside a character",
+            self.name
+        );
+        Err(Error::new(ErrorKind::Grammar, message))
+    }
+}
 
 impl fmt::Debug for Matcher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

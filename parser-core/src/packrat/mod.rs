@@ -8,7 +8,7 @@ mod machine;
 pub(crate) mod plan;
 mod program;
 pub(crate) mod scan;
-mod session;
+pub(crate) mod session;
 pub(crate) mod table;
 mod terminals;
 pub(crate) mod tracker;

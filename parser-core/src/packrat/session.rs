@@ -12,7 +12,7 @@ use super::left::{Dependence, Running};
 use super::plan::{Memo, Plan, Scope, Unit};
 use super::table::{FAILED, Outcome, Table};
 use super::tracker::{Summary, Tracker};
-use crate::error::{Error, ErrorKind, Limit, Stop};
+use crate::error::{Limit, Stop};
 use crate::grammar::{Matcher, Predicate};
 use crate::input::Subject;
 use crate::options::Options;
@@ -30,7 +30,7 @@ const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
 /// The last skipped text.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub(super) struct Trim {
+pub(crate) struct Trim {
     pub start: u32,
     pub end: u32,
 }
@@ -322,14 +322,7 @@ impl<'a> Session<'a> {
         let rest = self.subject.get(at as usize..self.subject.bytes().len());
         let rest = rest.expect("a position is between characters");
         let length = (matcher.scan)(rest).length;
-        if rest.get(0..length).is_none() {
-            let message = format!(
-                "the matcher `{}` matched {length} bytes at byte {at}, which is past the end of \
-                 the input or inside a character",
-                matcher.name
-            );
-            return Err(Error::new(ErrorKind::Grammar, message).into());
-        }
+        matcher.check(rest, length, at as usize)?;
         Ok(if length == 0 { FAILED } else { at + length as u32 })
     }
 

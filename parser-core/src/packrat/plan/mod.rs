@@ -244,7 +244,7 @@ impl Op {
         for_each_child!(self, iter, &, |child| child.visit(visitor));
     }
 
-    fn each_child_mut(&mut self, visitor: &mut impl FnMut(&mut Op)) {
+    pub fn each_child_mut(&mut self, visitor: &mut impl FnMut(&mut Op)) {
         for_each_child!(self, iter_mut, &mut, |child| visitor(child));
     }
 }
