@@ -3,6 +3,7 @@
 use std::{marker::PhantomData, sync::Arc};
 
 use crate::chart::Chart;
+use crate::document::Programs;
 use crate::error::{Error, ErrorKind, Limit, Reporter, Stop};
 use crate::grammar::{RuleId, Rules};
 use crate::input::{Encoded, Input, Subject};
@@ -29,6 +30,7 @@ struct Shared {
     packrat: Packrat,
     /// There is one if the start rule is unordered.
     chart: Option<Chart>,
+    documents: Programs,
 }
 
 /// What a parse that goes on past errors gives.
@@ -45,7 +47,8 @@ impl<I: Input + ?Sized> Grammar<I> {
     pub(crate) fn new(rules: impl Into<Arc<Rules>>, start: RuleId) -> Self {
         let rules = rules.into();
         let chart = rules[start].unordered.then(|| Chart::new(rules.clone(), start));
-        let shared = Shared { packrat: Packrat::new(rules.clone(), start), chart, rules, start };
+        let (packrat, documents) = (Packrat::new(rules.clone(), start), Programs::default());
+        let shared = Shared { packrat, chart, documents, rules, start };
         Grammar { shared: Arc::new(shared), options: Options::new(), input: PhantomData }
     }
 
@@ -67,6 +70,10 @@ impl<I: Input + ?Sized> Grammar<I> {
 
     pub(crate) fn chart(&self) -> Option<&Chart> {
         self.shared.chart.as_ref()
+    }
+
+    pub(crate) fn document_programs(&self) -> &Programs {
+        &self.shared.documents
     }
 
     /// The same grammar, run with these options.

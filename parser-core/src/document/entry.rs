@@ -56,8 +56,6 @@ pub(super) struct Entry {
     pub failures: Summary,
     /// Only for a left-recursive rule.
     pub dependence: Option<Box<Dependence>>,
-    /// A rebalanced run has taken its place, so the table is to let go of it.
-    pub retired: std::sync::atomic::AtomicBool,
 }
 
 /// What an entry knows as a run of a loop's iterations.
@@ -78,6 +76,9 @@ impl Record {
 }
 
 impl Report {
+    /// About the memory that one takes.
+    pub const BYTES: usize = 2 * size_of::<Failure>();
+
     pub fn moved(self, by: impl Fn(usize) -> usize) -> Report {
         match self {
             Report::Own(mut failure) => {
@@ -117,7 +118,7 @@ impl Entry {
         size_of::<Entry>()
             + size_of_val(&*self.records)
             + size_of_val(&*self.children)
-            + self.reports.len() * 2 * size_of::<Failure>()
+            + self.reports.len() * Report::BYTES
     }
 
     /// Gives up the entries that it refers to, and keeps those that nothing else holds.

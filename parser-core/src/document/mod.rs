@@ -5,19 +5,29 @@
 //! passes over all that is still remembered. Entries refer to each other and never change, so they
 //! are also the tree, which `node` reads.
 
+mod chains;
 mod changes;
+mod emit;
 mod entry;
+mod machine;
+mod miss;
 mod node;
 mod operators;
 mod parsed;
+mod prepare;
+mod program;
 mod rope;
 mod row;
+mod runs;
+mod session;
+mod window;
 
 use std::{borrow::Cow, fmt, ops::Range, sync::OnceLock};
 
 use changes::Edit;
 pub use node::DocumentNode;
 use parsed::Parsed;
+pub(crate) use program::Programs;
 use rope::Rope;
 
 use crate::engine::Grammar;
@@ -123,7 +133,11 @@ impl Document {
     }
 
     fn parse(&mut self) -> Result<Parsed, Error> {
-        Parsed::afresh(&self.grammar, &self.rope.slice(0..self.len()), self.recovering)
+        let Document { grammar, recovering, rope, .. } = self;
+        if grammar.rules()[grammar.start()].unordered {
+            return Parsed::afresh(grammar, &rope.slice(0..rope.len()), *recovering);
+        }
+        Parsed::again(grammar, rope, *recovering).map_err(|stop| parsed::error(rope, stop))
     }
 
     /// Makes `text` the whole text, by one edit of all between the first and the last difference.

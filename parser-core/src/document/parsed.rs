@@ -6,14 +6,16 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::DocumentStats;
 use super::entry::{Entry, Record, Report, move_failure};
 use super::rope::Rope;
 use super::row::Placed;
+use super::session::Session;
+use super::{DocumentStats, machine};
 use crate::engine::Grammar;
-use crate::error::{Error, ErrorKind, Failure, Place, Reporter, Stop};
+use crate::error::{Error, ErrorKind, Failure, Limit, Place, Reporter, Stop};
 use crate::input::{Encoded, Subject};
-use crate::tape::RECORD;
+use crate::packrat::plan::END_OF_INPUT;
+use crate::tape::{LONGEST_TAPE, RECORD};
 
 /// Enough bytes on each side of a place for its excerpt.
 const SURROUNDINGS: usize = 320;
@@ -32,6 +34,48 @@ pub(super) struct Parsed {
 }
 
 impl Parsed {
+    /// Parses with the help of the rope's table, and adds to it unless the parse is stopped.
+    pub fn again(grammar: &Grammar, rope: &mut Rope, recovering: bool) -> Result<Parsed, Stop> {
+        let program = grammar.document_programs().get(grammar.rules(), grammar.start(), recovering);
+        let (options, length) = (grammar.options(), rope.len() as u32);
+        let mut session = Session::new(program, rope, options);
+        let end = machine::run(&mut session)?;
+        session.permit(0, 0)?;
+        if let Some(end) = end.filter(|&end| end < length) {
+            session.tracker.record(end, Some(END_OF_INPUT));
+        }
+        let mismatch = (end != Some(length)).then(|| session.tracker.finish().unwrap_or_default());
+        if end.is_none() || (mismatch.is_some() && !recovering) {
+            let empty_root = Record { tag: grammar.start() as u32, start: 0, end: 0, size: 0 };
+            session.records = Vec::from_iter(recovering.then_some(empty_root));
+        }
+        let mut top = session.take_records(0, 0);
+        if top.nodes as usize
+            > (options.max_memory / size_of::<Record>()).min(LONGEST_TAPE / RECORD)
+        {
+            return Err(options.exceeded(Limit::Memory, 0));
+        }
+        let Session { reports, changes, stats, .. } = session;
+        top.reports = reports.into();
+
+        // As in `Grammar::recover`, a tree that has errors but nothing else gets an error node.
+        let (end, has_errors) = (end.unwrap_or(0), mismatch.is_some() || !top.reports.is_empty());
+        let is_bare = || top.row(0).get(0).is_some_and(|root| root.inside.width() == 0);
+        let leftover = (end < length || (end == 0 && has_errors && is_bare())).then_some(end);
+
+        rope.update(changes);
+        let stats =
+            DocumentStats { entries: rope.entry_count(), memory: rope.entry_bytes(), ..stats };
+        Ok(Parsed {
+            top: Arc::new(top),
+            leftover,
+            mismatch,
+            length,
+            stats,
+            errors: OnceLock::new(),
+        })
+    }
+
     /// An ordinary parse of all the text, for a grammar that keeps no table.
     pub fn afresh(grammar: &Grammar, text: &str, recovering: bool) -> Result<Parsed, Error> {
         let (tree, errors) = match recovering {

@@ -7,7 +7,6 @@
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::entry::Entry;
 use crate::packrat::plan::Unit;
@@ -47,7 +46,7 @@ pub(super) struct Chunk {
 }
 
 /// An entry at its place, with copies of all that the table asks about it.
-pub(super) struct Slot {
+struct Slot {
     at: u32,
     unit: Unit,
     height: u8,
@@ -56,13 +55,29 @@ pub(super) struct Slot {
     entry: Arc<Entry>,
 }
 
-impl Slot {
-    pub fn new(at: u32, entry: Arc<Entry>) -> Slot {
-        let bytes = (entry.bytes() + size_of::<Slot>()).try_into().unwrap_or(u32::MAX);
-        Slot { at, unit: entry.unit, height: entry.run.height, looked: entry.looked, bytes, entry }
+/// A position, a unit, and the height of a run.
+type Key = (u32, Unit, u8);
+
+/// What is to be under a key.
+pub(super) struct Change(Key, Option<Arc<Entry>>);
+
+impl Change {
+    pub fn add(at: u32, entry: Arc<Entry>) -> Change {
+        Change((at, entry.unit, entry.run.height), Some(entry))
     }
 
-    fn key(&self) -> (u32, Unit, u8) {
+    pub fn remove(at: u32, entry: &Entry) -> Change {
+        Change((at, entry.unit, entry.run.height), None)
+    }
+}
+
+impl Slot {
+    fn new((at, unit, height): Key, entry: Arc<Entry>) -> Slot {
+        let bytes = (entry.bytes() + size_of::<Slot>()).try_into().unwrap_or(u32::MAX);
+        Slot { at, unit, height, looked: entry.looked, bytes, entry }
+    }
+
+    fn key(&self) -> Key {
         (self.at, self.unit, self.height)
     }
 }
@@ -74,6 +89,11 @@ impl Default for Body {
 }
 
 impl Chunk {
+    #[inline]
+    pub fn has_entries(&self) -> bool {
+        !self.slots.is_empty()
+    }
+
     /// The entries of this unit that begin here, the tallest first.
     #[inline]
     pub fn entries(&self, unit: Unit, at: u32) -> impl Iterator<Item = &Arc<Entry>> {
@@ -181,10 +201,10 @@ impl Rope {
         }
     }
 
-    /// Adds entries, each in the place of an earlier one with its key.
-    pub fn insert(&mut self, mut slots: Vec<Slot>) {
-        slots.sort_by_key(Slot::key);
-        self.root.insert(0, &mut slots.into_iter());
+    /// Changes the table. For one key, the last change counts. Nothing is kept at the text's end.
+    pub fn update(&mut self, mut changes: Vec<Change>) {
+        changes.sort_by_key(|change| change.0);
+        self.root.update(0, &mut changes.into_iter());
     }
 }
 
@@ -300,25 +320,27 @@ impl Part {
         self.count_entries();
     }
 
-    /// Takes the slots that begin in this part, which begins at `start`.
-    fn insert(&mut self, mut start: u32, slots: &mut std::vec::IntoIter<Slot>) {
-        let here = slots.as_slice().partition_point(|slot| slot.at < start + self.bytes);
+    /// Takes the changes that fall in this part, which begins at `start`.
+    fn update(&mut self, mut start: u32, changes: &mut std::vec::IntoIter<Change>) {
+        let before = |end: u32| move |Change((at, ..), _): &Change| *at < end;
         match &mut self.body {
-            Body::Chunk(chunk) => {
-                chunk.slots.retain(|slot| !slot.entry.retired.load(Ordering::Relaxed));
-                chunk.slots.reserve_exact(here);
-                for mut slot in slots.take(here) {
-                    slot.at -= start;
-                    match chunk.slots.binary_search_by_key(&slot.key(), Slot::key) {
-                        Ok(index) => chunk.slots[index] = slot,
-                        Err(index) => chunk.slots.insert(index, slot),
+            Body::Chunk(Chunk { slots, .. }) => {
+                let count = changes.as_slice().partition_point(before(start + self.bytes));
+                slots.reserve_exact(count);
+                for Change((at, unit, height), entry) in changes.take(count) {
+                    let key = (at - start, unit, height);
+                    match (slots.binary_search_by_key(&key, Slot::key), entry) {
+                        (Ok(index), Some(entry)) => slots[index] = Slot::new(key, entry),
+                        (Err(index), Some(entry)) => slots.insert(index, Slot::new(key, entry)),
+                        (Ok(index), None) => drop(slots.remove(index)),
+                        (Err(_), None) => {}
                     }
                 }
             }
             Body::Parts(parts) => {
                 for part in parts {
-                    if slots.as_slice().first().is_some_and(|slot| slot.at < start + part.bytes) {
-                        part.insert(start, slots);
+                    if changes.as_slice().first().is_some_and(before(start + part.bytes)) {
+                        part.update(start, changes);
                     }
                     start += part.bytes;
                 }
