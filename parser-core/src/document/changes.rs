@@ -22,9 +22,11 @@ pub(super) struct Edit {
 struct Path {
     id: u32,
     innermost: Option<u32>,
+    /// The id of the path without that rule.
+    outer: Option<u32>,
 }
 
-const OUTSIDE: Path = Path { id: 0, innermost: None };
+const OUTSIDE: Path = Path { id: 0, innermost: None, outer: None };
 
 /// Equal paths have one id.
 #[derive(Default)]
@@ -38,7 +40,11 @@ impl Paths {
             return path;
         }
         let next = self.0.len() as u32 + 1;
-        Path { id: *self.0.entry((path.id, rule)).or_insert(next), innermost: Some(rule) }
+        Path {
+            id: *self.0.entry((path.id, rule)).or_insert(next),
+            innermost: Some(rule),
+            outer: Some(path.id),
+        }
     }
 }
 
@@ -136,7 +142,10 @@ impl Comparison<'_> {
             let (old, new) = (self.old.seek(old_at), self.new.seek(at));
             let (old_left, new_left) = (old.end - old_at, new.end - at);
             let shared = old.entry.zip(new.entry).is_some_and(|(a, b)| std::ptr::eq(a, b))
-                && old_at - old.start == at - new.start;
+                && old_at - old.start == at - new.start
+                // Paths that differ by their last rule meet again inside a node of that rule.
+                && old.path.outer != Some(new.path.id)
+                && new.path.outer != Some(old.path.id);
             if shared || (old.row.is_none() && new.row.is_none()) {
                 let length = old_left.min(new_left).min(end - at);
                 if old.path != new.path {

@@ -1,6 +1,7 @@
 //! The tests across crates, in one binary.
 
 mod cases;
+mod document;
 mod inspect;
 mod memo;
 mod packrat;
