@@ -7,3 +7,7 @@ pub mod random;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/memoization.md")]
 struct Memoization;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/incremental.md")]
+struct Incremental;
