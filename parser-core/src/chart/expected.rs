@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::productions::{Productions, Role, Symbol};
 use super::terminal::{Pattern, Reading};
 use crate::error::Stop;
-use crate::grammar::{Expr, Kind};
+use crate::grammar::{Expr, Kind, RuleId};
 use crate::packrat::plan::{END_OF_INPUT, Scope, Wording};
 
 /// Where a production's opening bracket is closed, and the expectations that name the two.
@@ -20,6 +20,8 @@ pub(super) struct Expected<'a> {
     found: IndexSet<u32>,
     /// The ordered terminals among them, which the packrat engine puts into words.
     pub ordered: FxHashSet<usize>,
+    /// A rule whose name would say nothing: the start rule, at the start of the input.
+    pub unnamed: Option<RuleId>,
     visited: FxHashSet<(Symbol, bool)>,
     enclosures: FxHashMap<u32, Enclosure>,
 }
@@ -28,7 +30,7 @@ impl<'a> Expected<'a> {
     pub fn new(grammar: &'a Productions) -> Self {
         let (found, ordered, visited, enclosures) = Default::default();
         let wording = Wording::new(&grammar.rules);
-        Expected { grammar, wording, found, ordered, visited, enclosures }
+        Expected { grammar, wording, found, ordered, unnamed: None, visited, enclosures }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -59,6 +61,7 @@ impl<'a> Expected<'a> {
                     let name = match &nonterminal.role {
                         _ if is_fussy && nonterminal.trivial && nonterminal.nullable => continue,
                         Role::Label(label) => Some(self.wording.exact(label)),
+                        Role::Rule(rule) if self.unnamed == Some(*rule) => None,
                         Role::Rule(rule)
                             if !grammar.rules[*rule].hidden && !nonterminal.nullable =>
                         {

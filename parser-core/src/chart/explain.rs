@@ -89,7 +89,9 @@ pub(super) fn explain(
     items.extend((at == start).then_some((Dot::at(grammar.nonterminals[0].entries[0]), 0)));
     items.sort_by_key(|&(dot, call)| (std::cmp::Reverse(call), dot.slot, dot.count));
     items.dedup();
+    let is_before_start = |&(dot, call): &(Dot, u32)| call == 0 && grammar.exit(dot).is_none();
     let mut expected = Expected::new(grammar);
+    expected.unnamed = items.iter().any(is_before_start).then_some(chart.start);
     for is_fussy in [true, false] {
         for &(dot, call) in &items {
             // A difference has ended the call, so what stands here is not what it lacks.

@@ -2,22 +2,34 @@
 //! derive it from at most two others, so its size is at most cubic.
 
 use super::meter::Meter;
-use super::productions::{NONE, Productions};
+use super::productions::{Dot, NONE, Productions};
 use super::recognizer::Recorder;
 use super::table::Table;
 use crate::error::Stop;
 
-/// In place of a nonterminal: the node is the first part of a production.
-pub(super) const ITEM: u32 = u32::MAX;
+/// Labels from here up are those of items.
+const ITEM: u32 = 1 << 31;
 /// In place of a slot: the link skips a chain of tail calls, from the call `before` up.
 pub(super) const TAIL_CALLS: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
-    pub nonterminal: u32,
+    /// The nonterminal of a result, or an [`item_label`].
+    pub label: u32,
     pub start: u32,
     pub end: u32,
     latest_link: u32,
+}
+
+impl Node {
+    pub fn is_item(&self) -> bool {
+        self.label >= ITEM
+    }
+}
+
+/// It tells apart the items of a repetition that have the same span.
+pub(super) fn item_label(dot: Dot) -> u32 {
+    ITEM | dot.count
 }
 
 /// The item `before`, and then the symbol at `slot`.
@@ -49,8 +61,8 @@ pub(super) struct Graph {
 
 impl Recorder for Graph {
     #[inline]
-    fn node(&mut self, nonterminal: u32, start: u32, end: u32) -> u32 {
-        self.nodes.push(Node { nonterminal, start, end, latest_link: NONE });
+    fn node(&mut self, label: u32, start: u32, end: u32) -> u32 {
+        self.nodes.push(Node { label, start, end, latest_link: NONE });
         self.nodes.len() as u32 - 1
     }
 
@@ -118,7 +130,7 @@ impl Graph {
                     .check(self.bytes() + table.bytes() + size_of_val(&path[..]), self[root].end)?;
             }
             if let Some(node) = entering.take() {
-                if self[node].nonterminal != ITEM {
+                if !self[node].is_item() {
                     self.restore_tail_calls(node, grammar, table, &mut skipped);
                     visits.resize(self.nodes.len(), Visit::Not);
                 }

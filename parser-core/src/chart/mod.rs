@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! rules ─ lower ─► productions ─ recognizer ─► graph ─┬─ choice, writer ─► tape
-//!                              └─ naive ───────┘      └─ count, survey
+//!                              └─ naive ───────┘      └─ count, survey, dot
 //! ```
 //!
 //! [`recognizer`] holds the algorithm, and [`naive`] the same parser without its table. What makes
@@ -13,6 +13,7 @@ mod arrivals;
 mod automaton;
 mod choice;
 mod count;
+mod dot;
 mod expected;
 mod explain;
 mod graph;
@@ -35,6 +36,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use choice::Choices;
 pub use count::ParseCount;
+use dot::Show;
 use graph::Graph;
 use lookahead::Lookahead;
 use lower::{Detail, lower};
@@ -209,13 +211,7 @@ impl Parses {
         survey::ambiguity(&self.grammar, &self.graph, subject, options)
     }
 
-    /// `describe` gives the caller's offsets for a span, and the text there.
-    pub fn dot(
-        &self,
-        subject: Subject,
-        options: &Options,
-        describe: &dyn Fn(Range<usize>) -> (Range<usize>, String),
-    ) -> Result<String, Stop> {
-        survey::dot(&self.grammar, &self.graph, subject, options, describe)
+    pub fn dot(&self, subject: Subject, options: &Options, show: Show) -> Result<String, Stop> {
+        dot::dot(&self.grammar, &self.graph, subject, options, show)
     }
 }

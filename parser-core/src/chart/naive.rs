@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, ITEM, Link};
+use super::graph::{Graph, Link, item_label};
 use super::meter::Meter;
 use super::observe::tell_scan;
 use super::productions::{Dot, Filter, NONE, Productions, ROOT, Symbol};
@@ -38,7 +38,7 @@ struct Frame {
 #[derive(Default)]
 pub(super) struct Packer {
     pub graph: Graph,
-    /// By nonterminal, or by dot for an item, and by span.
+    /// By label, dot and span.
     nodes: FxHashMap<(u32, Dot, u32, u32), u32>,
     links: FxHashSet<(u32, Link)>,
 }
@@ -136,7 +136,7 @@ impl<'a> Naive<'a, '_> {
             return self.complete(end, link);
         }
         let node = match (&mut self.packer, self.frames.last()) {
-            (Some(packer), Some(frame)) => packer.add((ITEM, dot, frame.at, end), link),
+            (Some(packer), Some(frame)) => packer.add((item_label(dot), dot, frame.at, end), link),
             _ => NONE,
         };
         self.states.push(State { dot, at: end, node });

@@ -8,7 +8,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::arrivals::Arrivals;
-use super::graph::{ITEM, Link, TAIL_CALLS};
+use super::graph::{Link, TAIL_CALLS, item_label};
 use super::lookahead::{Lookahead, Next, View};
 use super::meter::Meter;
 use super::productions::{Dot, Filter, NONE, Productions, ROOT, Symbol};
@@ -20,8 +20,8 @@ use crate::tape::Extent;
 
 /// What is kept of a run. A verdict keeps nothing, and is `()`.
 pub(super) trait Recorder {
-    /// A new node of the forest, for a result of `nonterminal` or for an [`ITEM`].
-    fn node(&mut self, _nonterminal: u32, _start: u32, _end: u32) -> u32 {
+    /// A new node of the forest, for a result or an item.
+    fn node(&mut self, _label: u32, _start: u32, _end: u32) -> u32 {
         NONE
     }
 
@@ -186,7 +186,7 @@ impl<R: Recorder> Recognizer<'_, R> {
             return self.complete(item.call, link);
         }
         let node = self.seen.node(dot, item.call, || {
-            let node = self.recorder.node(ITEM, self.table[item.call].at, self.at);
+            let node = self.recorder.node(item_label(dot), self.table[item.call].at, self.at);
             self.items.push(Item { dot, call: item.call, node });
             node
         });

@@ -154,7 +154,7 @@ impl<'a> Writer<'a> {
 
     fn result(&mut self, node: u32, path: &mut Vec<Step>) {
         let (grammar, graph) = (self.grammar, self.graph);
-        if graph.is_cyclic && grammar.rule_of(graph[node].nonterminal).is_some() {
+        if graph.is_cyclic && grammar.rule_of(graph[node].label).is_some() {
             self.chooser.open.insert(node);
             self.tasks.push(Task::Release(node));
         }

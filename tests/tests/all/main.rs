@@ -3,6 +3,7 @@
 mod cases;
 mod document;
 mod inspect;
+mod chart;
 mod memo;
 mod packrat;
 mod printing;

@@ -1,0 +1,22 @@
+//! Unordered rules and their forests.
+
+mod brute_force;
+mod errors;
+mod forests;
+mod property;
+mod scaling;
+mod values;
+
+use memoparse::{Grammar, Loader, Notation};
+
+fn load(notation: Notation, source: &str) -> Grammar {
+    Loader::new(notation, source).load().unwrap_or_else(|error| panic!("{source}\n{error}"))
+}
+
+fn peg(source: &str) -> Grammar {
+    load(Notation::Peg, source)
+}
+
+fn count(grammar: &Grammar, input: &str) -> String {
+    grammar.forest(input).unwrap().count().unwrap().to_string()
+}
