@@ -11,3 +11,5 @@ struct Memoization;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/incremental.md")]
 struct Incremental;
+#[doc = include_str!("../../docs/grammar-files.md")]
+struct GrammarFiles;

@@ -3,8 +3,8 @@
 //! Indentation means nothing here: a rule ends where a name and `=` begin the next.
 
 use super::draft::{Draft, Production, Symbol, Syntax, Word};
-use super::draft::{blank, characters, count, enclosed, hex_digit, joined, leaf, rest_of_line};
-use super::draft::{spanning, text_literal, word};
+use super::pieces::{blank, characters, count, enclosed, hex_digit, joined, leaf, rest_of_line};
+use super::pieces::{spanning, text_literal, whole, word};
 use crate::error::quoted;
 use crate::grammar::{Class, Expr, Kind, Remark};
 use crate::prelude::*;
@@ -31,16 +31,16 @@ WSP    = SP / HTAB
 
 #[rule]
 pub(super) fn file<'i>() -> Syntax<'i> {
-    (skip(page_margin()), skip(spacing()), repeat(0.., definition())).void()
+    (skip(whole(page_margin)), skip(spacing()), repeat(0.., definition())).void()
 }
 
 #[rule]
 fn spacing<'i>() -> Syntax<'i> {
-    let line_break = (one_of("\n\u{C}"), opt(page_margin())).void();
+    let line_break = (one_of("\n\u{C}"), opt(whole(page_margin))).void();
     repeat(1.., alt((line_break, blank(), (';', rest_of_line()).void()))).void()
 }
 
-/// A page's header or footer. No line of ABNF looks like either.
+/// A page's header or footer, or a line that marks off code. No line of ABNF looks like one.
 #[rule]
 fn page_margin<'i>() -> Syntax<'i> {
     let blanks = |least: usize| repeat(least.., (not('\u{C}'), blank()));
@@ -50,7 +50,8 @@ fn page_margin<'i>() -> Syntax<'i> {
     let footer = (repeat(0.., (not(page()), none_of("\n\u{C};=\"<"))), page());
     let series = alt((("RFC ", number()).void(), caseless("Internet-Draft").void()));
     let header = (blanks(0), series, blanks(1), not('='), rest_of_line());
-    alt((footer.void(), header.void()))
+    let marker = (blanks(0), alt(("<CODE BEGINS>", "<CODE ENDS>")), rest_of_line());
+    alt((footer.void(), header.void(), marker.void()))
 }
 
 fn token<'i, P: Parser<'i, str, Draft<'i>>>(
@@ -70,7 +71,7 @@ fn definition<'i>() -> Syntax<'i> {
     let extends = alt(("=/".value(true), '='.value(false))).context("'='");
     (token(name()), token(extends), choice()).map_with_state(
         |(name, extends, body), draft: &mut Draft<'i>| {
-            draft.productions.push(Production { name, body, unordered: true, extends });
+            draft.productions.push(Production { extends, ..Production::new(name, body) });
         },
     )
 }
@@ -95,7 +96,7 @@ fn repetition<'i>() -> Syntax<'i, Expr> {
 
 #[rule(name = "an element")]
 fn element<'i>() -> Syntax<'i, Expr> {
-    let call = terminated(name(), not((skip(spacing()), '='))).map(|(name, _)| Symbol::Name(name));
+    let call = preceded(not((token(name()), '=')), name()).map(|(name, _)| Symbol::Name(name));
     let call = alt((call, prose().map(Symbol::Prose)))
         .map_with_state(|symbol, draft: &mut Draft<'i>| draft.call(symbol));
     let string = alt((
@@ -165,7 +166,7 @@ pub(super) fn explain(draft: &mut Draft, at: usize, remark: &mut Remark) {
     let (before, rest) = draft.source.text.split_at(at);
     let line = before.rsplit('\n').next().unwrap_or_default();
     remark.help = match rest.chars().next() {
-        _ if line.matches('"').count() % 2 == 1 && !line.contains(';') => {
+        _ if line.matches('"').count() % 2 == 1 => {
             "end the string on its line; it has no escapes, so write DQUOTE for a `\"`"
         }
         Some('|') => "alternatives are separated by `/`",

@@ -1,7 +1,7 @@
 //! `.cfg` files: NLTK's context-free grammars, a production to a line.
 
 use super::draft::{Draft, Production, Symbol, Syntax, Word};
-use super::draft::{blank, enclosed, joined, leaf, rest_of_line, text_literal, word};
+use super::pieces::{blank, enclosed, joined, leaf, rest_of_line, text_literal, word};
 use crate::grammar::{Expr, Kind, Remark, Severity};
 use crate::prelude::*;
 
@@ -47,7 +47,7 @@ fn production<'i>() -> Syntax<'i> {
     let choice = separated(1.., joined(Kind::Seq, repeat(0.., symbol())), token('|'));
     (token(name()), token("->"), joined(Kind::Alt, choice)).map_with_state(
         |(name, _, body), draft: &mut Draft<'i>| {
-            draft.productions.push(Production { name, body, unordered: true, extends: false });
+            draft.productions.push(Production::new(name, body));
         },
     )
 }

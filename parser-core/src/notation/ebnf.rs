@@ -1,14 +1,14 @@
 //! `.ebnf` files: the notation of XML 1.0, section 6, as pasted from a specification's page.
 
 use super::draft::{Draft, Production, Symbol, Syntax, Word};
-use super::draft::{blank, characters, difference, enclosed, hex_digit, joined, leaf};
-use super::draft::{spanning, suffixed, text_literal, word};
+use super::pieces::{blank, characters, difference, enclosed, hex_digit, joined, leaf};
+use super::pieces::{spanning, suffixed, text_literal, whole, word};
 use crate::grammar::{Class, Expr, Kind, Remark};
 use crate::prelude::*;
 
 #[rule]
 pub(super) fn file<'i>() -> Syntax<'i> {
-    (skip(spacing()), skip((number(), spacing())), repeat(0.., definition())).void()
+    (skip(spacing()), skip((whole(number), spacing())), repeat(0.., definition())).void()
 }
 
 /// A rule's number looks like a class, and is told from one by where it stands: before the rule's
@@ -16,10 +16,10 @@ pub(super) fn file<'i>() -> Syntax<'i> {
 #[rule]
 fn spacing<'i>() -> Syntax<'i> {
     let space = || repeat(0.., alt((blank(), '\n'.void())));
-    let head = || peek((name(), space(), "::="));
-    let inline = (number(), repeat(0.., blank()), head()).void();
-    let above = ('\n', number(), space(), head()).void();
-    repeat(1.., alt((blank(), above, '\n'.void(), comment(), inline, note()))).void()
+    let head = move || peek((name(), space(), "::="));
+    let inline = whole(move || (number(), repeat(0.., blank()), head()));
+    let above = whole(move || ('\n', number(), space(), head()));
+    repeat(1.., alt((blank(), above, '\n'.void(), comment(), inline, whole(note)))).void()
 }
 
 #[rule]
@@ -61,7 +61,7 @@ fn definition<'i>() -> Syntax<'i> {
             if matches!(&body.kind, Kind::Seq(parts) if parts.is_empty()) {
                 body = draft.call(Symbol::Prose("")).into();
             }
-            draft.productions.push(Production { name, body, unordered: true, extends: false });
+            draft.productions.push(Production::new(name, body));
         },
     )
 }
@@ -85,7 +85,7 @@ fn repeated<'i>() -> Syntax<'i, Expr> {
 
 #[rule(name = "an expression")]
 fn primary<'i>() -> Syntax<'i, Expr> {
-    let call = terminated(name(), not((skip(spacing()), "::=")));
+    let call = preceded(not((token(name()), "::=")), name());
     // XPath and XQuery borrow a rule as `[http://www.w3.org/TR/REC-xml#NT-Char]XML`.
     let address = ("[http", opt('s'), "://", repeat(1.., none_of("]\n")), ']');
     let link = (address, repeat(0.., one_of(('a'..='z', 'A'..='Z')))).text();
@@ -123,7 +123,7 @@ pub(super) fn explain(draft: &mut Draft, at: usize, remark: &mut Remark) {
     let (before, rest) = draft.source.text.split_at(at);
     let line = before.rsplit('\n').next().unwrap_or_default();
     remark.help = match rest.chars().next() {
-        _ if rest.starts_with("/*") => "end the comment with `*/`",
+        _ if rest.starts_with("/*") || remark.message.contains("'*/'") => "end the comment with `*/`",
         _ if rest.starts_with("//") || line.ends_with('(') && rest.starts_with('*') => {
             "a comment is written `/* … */`"
         }

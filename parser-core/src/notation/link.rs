@@ -106,16 +106,15 @@ impl<'i> Linker<'i> {
 
     /// Another file's rule. One that is whole comes before one with prose in it.
     fn borrowed(&self, file: usize, name: &str) -> Option<Address> {
-        let others = || (0..self.files.len()).filter(move |&other| other != file);
-        let exact = others().filter_map(|other| self.own(other, name));
-        let any_case = others().filter_map(|other| {
-            let abnf = self.files[file].draft.notation == Notation::Abnf;
-            let mut names = self.files[other].names().take_while(|_| abnf);
-            let index = names.position(|known| known.eq_ignore_ascii_case(name))?;
+        let any_case = self.files[file].draft.notation == Notation::Abnf;
+        let others = (0..self.files.len()).filter(move |&other| other != file);
+        let found = others.filter_map(|other| {
+            let scope = &self.files[other];
+            let index =
+                scope.find(name).or_else(|| scope.find_in_any_case(name).filter(|_| any_case))?;
             Some(Address { file: other, core: false, index })
         });
-        let defined = |&found: &Address| !self.written(found).production.extends;
-        let mut candidates = exact.chain(any_case).filter(defined);
+        let mut candidates = found.filter(|&found| !self.written(found).production.extends);
         let whole = candidates.clone().find(|&found| !self.written(found).has_prose);
         whole.or_else(|| candidates.next())
     }
@@ -177,9 +176,8 @@ impl<'i> Linker<'i> {
         let address = self.addresses[id];
         let (draft, production) = (&self.scope(address).draft, &self.written(address).production);
         let (name, origin) = (production.name.0, draft.place(&production.name.1));
-        let hidden = draft.notation == Notation::Peg && name.starts_with(['_', '%']);
         let mut rule = Definition::new(name, production.body.clone(), origin);
-        (rule.unordered, rule.hidden) = (production.unordered, hidden);
+        (rule.unordered, rule.hidden) = (production.unordered, production.hidden);
         let extends = production.extends;
 
         let (mut body, file) = (std::mem::replace(&mut rule.body, Expr::literal("")), address.file);

@@ -183,7 +183,7 @@ impl Loader {
         let scopes = scopes.collect::<Result<Vec<_>, _>>()?;
         if scopes[0].names().all(|name| name == peg::WHITESPACE) {
             remarks.extend(scopes[0].draft.remarks.iter().cloned());
-            let help = format!("a rule is written `name {} …`", self.files[0].notation.arrow());
+            let help = self.files[0].notation.form();
             let error = Error::new(ErrorKind::Grammar, "the grammar has no rules").with_help(help);
             return Err(self.files[0].named(error));
         }

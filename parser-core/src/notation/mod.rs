@@ -8,7 +8,9 @@ mod draft;
 mod ebnf;
 mod link;
 mod loader;
+mod mistake;
 mod peg;
+mod pieces;
 mod scope;
 mod whitespace;
 
@@ -66,6 +68,10 @@ impl Notation {
             Notation::Abnf => "abnf",
             Notation::Cfg => "cfg",
         }
+    }
+
+    fn form(self) -> String {
+        format!("a rule is written `name {} …`", self.arrow())
     }
 
     /// What stands between a rule's name and its body.

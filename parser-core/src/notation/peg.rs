@@ -1,8 +1,8 @@
 //! `.peg` files: Ford's notation, and what public grammars commonly add.
 
 use super::draft::{Draft, Production, Span, Symbol, Syntax, Word};
-use super::draft::{blank, count, difference, hex_digit, joined, leaf, rest_of_line};
-use super::draft::{enclosed, spanning, suffixed, text_literal, word};
+use super::pieces::{blank, count, difference, hex_digit, joined, leaf, rest_of_line};
+use super::pieces::{enclosed, spanning, suffixed, text_literal, whole, word};
 use crate::grammar::{Class, Expr, Kind, Remark};
 use crate::prelude::*;
 
@@ -42,7 +42,7 @@ fn name_character<'i>() -> Syntax<'i> {
 }
 
 /// Gives whether the rule is unordered.
-#[rule(name = "`<-`")]
+#[rule(name = "'<-'")]
 fn arrow<'i>() -> Syntax<'i, bool> {
     token(alt(("<-".value(false), '←'.value(false), "::=".value(true))))
 }
@@ -56,8 +56,12 @@ fn start<'i>() -> Syntax<'i> {
 #[rule(name = "a rule")]
 fn definition<'i>() -> Syntax<'i> {
     let head = alt((name(), word((WHITESPACE, not(name_character())))));
-    (token(head), arrow(), choice()).map_with_state(|(name, unordered, body), draft| {
-        define(draft, Production { name, body, unordered, extends: false });
+    // cpp-peglib hides a rule with `~`, and keeps a node with `no_ast_opt`, as we always do.
+    let keep_node = opt(whole(|| (token('{'), token("no_ast_opt"), token('}'))));
+    let rule = (opt('~'), token(head), arrow(), terminated(choice(), keep_node));
+    rule.map_with_state(|(tilde, name, unordered, body), draft| {
+        let hidden = tilde.is_some() || name.0.starts_with(['_', '%']);
+        define(draft, Production { unordered, hidden, ..Production::new(name, body) });
     })
 }
 
@@ -94,9 +98,10 @@ fn unknown_directive<'i>() -> Syntax<'i> {
 
 #[rule(name = "an expression")]
 fn choice<'i>() -> Syntax<'i, Expr> {
-    let separator = one_of("/|").context("'/'").with_span();
+    // What begins a comment in other dialects must not pass for an empty alternative.
+    let separator = preceded(not(alt(("// ", "/*"))), one_of("/|")).context("'/'").with_span();
     let separator = separator.map_with_state(|mark, draft: &mut Draft| draft.separators.push(mark));
-    let item = (prefixed(), repeat(0.., preceded(token('-'), prefixed())));
+    let item = (prefixed(), repeat(0.., preceded((not("--"), token('-')), prefixed())));
     let sequence = joined(Kind::Seq, repeat(0.., item.with_span().map(difference)));
     joined(Kind::Alt, separated(1.., sequence, token(separator)))
 }
@@ -142,7 +147,7 @@ fn repeated<'i>() -> Syntax<'i, Expr> {
 
 #[rule(name = "an expression")]
 fn primary<'i>() -> Syntax<'i, Expr> {
-    let call = terminated(name(), not((skip(spacing()), arrow())))
+    let call = preceded(not((token(name()), arrow())), name())
         .map_with_state(|(name, _), draft: &mut Draft<'i>| draft.call(Symbol::Name(name)));
     let rust = preceded(token("%rust"), enclosed('"', '"'))
         .map_with_state(|words, draft: &mut Draft<'i>| draft.call(Symbol::Prose(words)));
@@ -216,6 +221,8 @@ fn character<'i>() -> Syntax<'i, u32> {
     let hex = alt((
         preceded('x', hex(2)),
         delimited(alt(("u{", "x{")), word(repeat(1.., hex_digit())), '}'),
+        // Some grammars write the ends of the planes above the first with no braces.
+        preceded('u', word(alt((caseless("10FFFF"), terminated("10000", peek(r"-\u")))))),
         preceded('u', hex(4)),
         preceded('U', hex(8)),
     ));
@@ -267,7 +274,7 @@ pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark)
     let text = draft.source.text.as_str();
     let (before, rest) = text.split_at(at);
     let line = before.rsplit('\n').next().unwrap_or_default();
-    let help = if line.contains("//") || line.contains("/*") || rest.starts_with("--") {
+    let help = if ["//", "/*", "--"].iter().any(|mark| rest.starts_with(mark)) {
         "a comment starts with `#`"
     } else if let Ok((mark, span)) = runaway().parse_with_state(text, draft)
         && span.start < at

@@ -1,9 +1,9 @@
 //! The rules of one file, by name.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cell::OnceCell};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Notation;
 use super::draft::{Draft, Production, Symbol};
@@ -12,6 +12,8 @@ use crate::grammar::{Expr, Kind, Remark};
 pub(super) struct Scope<'i> {
     pub draft: Draft<'i>,
     pub rules: IndexMap<Cow<'i, str>, Written<'i>, FxBuildHasher>,
+    /// The rules by their names in lower case, once another file has asked.
+    folded: OnceCell<FxHashMap<String, usize>>,
 }
 
 /// All that a file says about one name.
@@ -24,9 +26,9 @@ pub(super) struct Written<'i> {
 impl<'i> Scope<'i> {
     pub fn new(mut draft: Draft<'i>) -> Self {
         let productions = std::mem::take(&mut draft.productions);
-        let mut scope = Scope { draft, rules: IndexMap::default() };
+        let mut scope = Scope { draft, rules: IndexMap::default(), folded: OnceCell::new() };
         productions.into_iter().for_each(|production| scope.add(production));
-        let Scope { draft, rules } = &mut scope;
+        let Scope { draft, rules, .. } = &mut scope;
         for Written { production, has_prose } in rules.values_mut() {
             if draft.notation == Notation::Cfg {
                 remove_repeats(&mut production.body);
@@ -78,7 +80,12 @@ impl<'i> Scope<'i> {
         self.rules.get_index_of(&*self.key(name))
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &'i str> + Clone {
+    pub fn find_in_any_case(&self, name: &str) -> Option<usize> {
+        let folded = || self.names().map(str::to_ascii_lowercase).zip(0..).collect();
+        self.folded.get_or_init(folded).get(&name.to_ascii_lowercase()).copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'i str> {
         self.rules.values().map(|rule| rule.production.name.0)
     }
 }

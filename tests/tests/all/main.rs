@@ -5,5 +5,6 @@ mod document;
 mod inspect;
 mod chart;
 mod memo;
+mod notation;
 mod packrat;
 mod printing;

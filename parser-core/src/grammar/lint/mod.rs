@@ -76,6 +76,7 @@ impl Linter<'_> {
         let text = match &rule.origin {
             Origin::File(source, _) if !part.span.is_empty() => {
                 let written = &source.text[part.span.start as usize..part.span.end as usize];
+                let written = &written[..written.floor_char_boundary(20 * LONGEST_SHOWN)];
                 written.lines().map(str::trim).collect::<Vec<_>>().join(" ")
             }
             Origin::File(..) => "''".into(),

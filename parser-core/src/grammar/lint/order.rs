@@ -3,8 +3,8 @@
 use super::Linter;
 use crate::grammar::{Expr, Kind, RuleId};
 
-/// How many rules deep a loop at the end of an expression is looked for.
-const DEEPEST_TAIL: usize = 8;
+/// How many rules deep an expression's first or last part is looked for.
+const DEEPEST_CALL: usize = 8;
 
 impl<'a> Linter<'a> {
     pub(super) fn check_order(&mut self, rule: RuleId) {
@@ -25,16 +25,19 @@ impl<'a> Linter<'a> {
         }
     }
 
-    fn check_choice(&mut self, rule: RuleId, choices: &[Expr], outermost: bool) {
+    fn check_choice(&mut self, rule: RuleId, choices: &'a [Expr], outermost: bool) {
         let facts = &self.rules.facts;
         let grows: Vec<_> =
             choices.iter().map(|it| outermost && facts.begins_with(it, rule)).collect();
-        let openings: Vec<_> = choices.iter().map(opening).collect();
+        let openings: Vec<_> = choices.iter().map(|it| self.opening(it, 0)).collect();
         for (at, later) in choices.iter().enumerate() {
             // Growing tries only the alternatives that can grow, and passes over one that does not
             // get further.
             let competes = |&earlier: &usize| {
-                let differ = openings[earlier].iter().zip(openings[at]).any(|(a, b)| a != b);
+                let differ = openings[earlier]
+                    .iter()
+                    .zip(openings[at])
+                    .any(|(a, b)| a.is_ascii() && !a.eq_ignore_ascii_case(b));
                 !differ
                     && grows[earlier] == grows[at]
                     && (!grows[at] || self.always_grows(rule, &choices[earlier]))
@@ -55,6 +58,20 @@ impl<'a> Linter<'a> {
             };
             let message = format!("{second} can never win: {first} comes first, and {reason}");
             self.warn("unreachable-alternative", rule, later, message, help);
+        }
+    }
+
+    /// The literal that every match begins with, if it is plain to see. It spares most proofs.
+    fn opening(&self, expr: &'a Expr, calls: usize) -> &'a [u8] {
+        match &expr.bare().kind {
+            Kind::Literal(text) => text,
+            Kind::Caseless(text) => text.as_bytes(),
+            Kind::Seq(parts) => parts.first().map_or(&[], |first| self.opening(first, calls)),
+            Kind::Token(body) => self.opening(body, calls),
+            Kind::Call(rule) if calls < DEEPEST_CALL => {
+                self.opening(&self.rules[*rule].body, calls + 1)
+            }
+            _ => &[],
         }
     }
 
@@ -118,7 +135,7 @@ impl<'a> Linter<'a> {
                     body
                 }
                 Kind::Call(rule)
-                    if calls < DEEPEST_TAIL && !self.rules.facts.left.contains(*rule) =>
+                    if calls < DEEPEST_CALL && !self.rules.facts.left.contains(*rule) =>
                 {
                     calls += 1;
                     &self.rules[*rule].body
@@ -134,14 +151,4 @@ enum Fault {
     Starves,
     Takes,
     Forbids,
-}
-
-/// The literal that every match begins with, if it is plain to see.
-fn opening(expr: &Expr) -> &[u8] {
-    match &expr.bare().kind {
-        Kind::Literal(text) => text,
-        Kind::Seq(parts) => parts.first().map_or(&[], opening),
-        Kind::Token(body) => opening(body),
-        _ => &[],
-    }
 }

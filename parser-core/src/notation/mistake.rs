@@ -1,0 +1,58 @@
+//! A syntax error in a grammar file, in words for its author.
+
+use super::Notation;
+use super::draft::Draft;
+use crate::error::Error;
+use crate::grammar::Remark;
+
+/// A notation's own advice on a syntax error at an offset.
+pub(super) type Explain<'i> = fn(&mut Draft<'i>, usize, &mut Remark);
+
+/// After a whole expression nearly anything may follow, and a list of it all says nothing.
+const MOST_EXPECTED: usize = 3;
+const CLOSERS: [&str; 7] = ["')'", "']'", "'>'", "'}'", "'*/'", "'\"'", "\"'\""];
+
+pub(super) fn mistake<'i>(draft: &mut Draft<'i>, error: &Error, explain: Explain<'i>) -> Remark {
+    let span = error.span().unwrap_or_default();
+    let mut found = error.found().unwrap_or_default();
+    if [r"'\n'", r"'\r'"].contains(&found) {
+        found = "the line's end";
+    }
+    // A class, a letter or a dash would only make the last name or string longer.
+    let tells = |it: &&str| !it.starts_with('[') && !["a letter", "'-'"].contains(it);
+    let expected: Vec<_> = error.expected().iter().map(String::as_str).filter(tells).collect();
+    let closer = expected.iter().find(|it| CLOSERS.contains(it));
+    let message = match (closer, &expected[..]) {
+        (Some(only), _) | (_, [only]) => format!("expected {only}, found {found}"),
+        (_, [most @ .., last]) if expected.len() <= MOST_EXPECTED => {
+            format!("expected {} or {last}, found {found}", most.join(", "))
+        }
+        _ => format!("unexpected {found}"),
+    };
+    let help = match closer {
+        Some(closer) => format!("add the missing {closer}"),
+        None => draft.notation.form(),
+    };
+    let mut remark = Remark::error("syntax", draft.place(&span), &message, help);
+    explain(draft, span.start, &mut remark);
+    if let Some(help) = stray_text(draft, span.start) {
+        remark.help = help;
+    }
+    match error.opened_at().filter(|_| remark.message == message) {
+        Some(at) => remark.related("it was opened at", draft.place(&(at..at))),
+        None => remark,
+    }
+}
+
+/// What is a mistake in every notation: a typesetter's quote, or another notation's arrow.
+fn stray_text(draft: &Draft, at: usize) -> Option<String> {
+    let (before, rest) = draft.source.text.split_at(at);
+    if rest.starts_with(['‘', '’', '“', '”']) {
+        return Some("write a straight quote in place of this curly one".into());
+    }
+    let line = &draft.source.text[before.rfind('\n').map_or(0, |end| end + 1)..];
+    let arrow = line.split_whitespace().nth(1)?;
+    let (own, other) = (draft.notation, Notation::ALL.into_iter().find(|it| it.arrow() == arrow)?);
+    let is_foreign = other != own && (other, own) != (Notation::Ebnf, Notation::Peg);
+    is_foreign.then(|| format!("{}; `{arrow}` is for `.{}` files", own.form(), other.extension()))
+}
