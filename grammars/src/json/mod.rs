@@ -51,7 +51,7 @@ fn array<'i>() -> Rule<'i, Value<'i>> {
 
 #[rule(version = 1)]
 fn string<'i>() -> Rule<'i, Cow<'i, str>> {
-    let plain = || repeat(0.., none_of(('\0'..='\x1f', "\"\\"))).text();
+    let plain = || repeat(0.., none_of(('\0'..='\x1f', "\"\\")).context("character")).text();
     let characters =
         fold_left(plain().map(Cow::Borrowed), (_escape(), plain()), |mut text, (escape, plain)| {
             text.to_mut().push(escape);
@@ -84,10 +84,10 @@ fn _escape<'i>() -> Rule<'i, char> {
 
 #[rule(version = 1)]
 fn number<'i>() -> Rule<'i, Number> {
-    let digits = || repeat(1.., one_of('0'..='9').context("digit"));
+    let digits = || repeat(1.., one_of('0'..='9')).context("digit");
     let integer = (opt('-'), alt(('0'.void(), digits().void())).context("digit"));
     let fraction = opt(('.', digits()));
-    let exponent = opt((one_of("eE"), opt(one_of("+-")), digits()));
+    let exponent = opt((one_of("eE").context("exponent"), opt(one_of("+-")), digits()));
     (integer, fraction, exponent)
         .text()
         .map(|text: &str| Number::new(text, !text.bytes().any(|byte| b".eE".contains(&byte))))

@@ -10,8 +10,7 @@ use memoparse::prelude::*;
 
 use super::{Value, member, string, token, value};
 
-/// An item of either kind of bracket, or `None` for what was skipped.
-type Item<'i> = Option<(Option<Cow<'i, str>>, Value<'i>)>;
+type Member<'i> = (Cow<'i, str>, Value<'i>);
 
 #[rule(version = 1)]
 pub(super) fn _repaired<'i>() -> Rule<'i, Value<'i>> {
@@ -28,50 +27,77 @@ fn _bracket<'i>() -> Rule<'i, Value<'i>> {
 
 #[rule(version = 1)]
 fn broken_object<'i>() -> Rule<'i, Value<'i>> {
-    delimited(token('{'), repeat(0.., _object_item()), opt(token(close('}')))).map(|items| {
-        let members = items.into_iter().flatten().filter_map(|(key, value)| Some((key?, value)));
-        Value::Object(members.collect())
-    })
+    let items = delimited(token('{'), repeat(0.., _object_item()), opt(token(close('}'))));
+    let members = items.map(|items| items.into_iter().flatten().collect());
+    alt((left_open('{', member(), '}'), members))
+        .map(|members| Value::Object(members.into_iter().collect()))
 }
 
 #[rule(version = 1)]
 fn broken_array<'i>() -> Rule<'i, Value<'i>> {
-    delimited(token('['), repeat(0.., _array_item()), opt(token(close(']'))))
-        .map(|items| Value::Array(items.into_iter().flatten().map(|(_, value)| value).collect()))
+    let items = delimited(token('['), repeat(0.., _array_item()), opt(token(close(']'))));
+    let elements = items.map(|items| items.into_iter().flatten().collect());
+    alt((left_open('[', value(), ']'), elements)).map(Value::Array)
 }
 
 #[rule(version = 1)]
-fn _object_item<'i>() -> Rule<'i, Item<'i>> {
-    let unnamed = preceded(_sound_bracket(), _bracket()).map(|value| (None, value));
-    item(alt((named(), unnamed)), member(), _sound_member(), '}')
+fn broken_member<'i>() -> Rule<'i, Member<'i>> {
+    separated_pair(token(string()), token(':'), _bracket())
+}
+
+// After a bracket too many or too few, the items of one kind of bracket turn up in the other.
+
+#[rule(version = 1)]
+fn _object_item<'i>() -> Rule<'i, Option<Member<'i>>> {
+    let element = (_sound_bracket(), _bracket()).value(None);
+    let comma = || (token(','), peek((token(string()), ':'))).void();
+    item(alt((_member().map(Some), element)), member(), _sound_member(), comma, '}')
 }
 
 #[rule(version = 1)]
-fn _array_item<'i>() -> Rule<'i, Item<'i>> {
-    let unnamed = alt((_bracket(), value())).map(|value| (None, value));
-    item(alt((named(), unnamed)), value(), _sound_element(), ']')
+fn _array_item<'i>() -> Rule<'i, Option<Value<'i>>> {
+    let member = preceded(peek((token(string()), ':')), _member()).map(|(_, value)| value);
+    let element = alt((member, _bracket(), not_last(value()))).map(Some);
+    item(element, value(), _sound_element(), || token(',').void(), ']')
 }
 
-#[rule(name = "broken_member", version = 1)]
-fn named<'i>() -> Rule<'i, (Option<Cow<'i, str>>, Value<'i>)> {
-    separated_pair(token(string()).map(Some), token(':'), alt((_bracket(), value())))
+#[rule]
+fn _member<'i>() -> Rule<'i, Member<'i>> {
+    let has_bracket = || peek((token(string()), token(':'), one_of("[{")));
+    alt((preceded(has_bracket(), alt((member(), broken_member()))), not_last(member())))
 }
 
-/// An item and its comma. If there is none, `expected` says so, and all is skipped up to `sound`.
-fn item<'i, O>(
-    item: impl Parser<'i, Output = (Option<Cow<'i, str>>, Value<'i>)>,
-    expected: Rule<'i, O>,
+/// An item and its comma. If there is none, `expected` says so. What follows an error is skipped,
+/// up to where `sound` matches or through `comma`.
+fn item<'i, O, E, P: Parser<'i, Output = ()>>(
+    item: impl Parser<'i, Output = Option<O>>,
+    expected: Rule<'i, E>,
     sound: Rule<'i>,
+    comma: impl Fn() -> P,
     closer: char,
-) -> impl Parser<'i, Output = Item<'i>> {
-    let junk = move |least| repeat(least.., (not(sound), not(_sound_close()), _lexeme()));
-    let comma = (token(','), not(one_of("]}")).context("another item"));
-    let end = alt((comma.void(), peek(close(closer)).context("closing bracket"), eof()));
-    let none = expected.value(None).recover((_lexeme(), junk(0)));
-    preceded(
-        not(alt((close(closer), eof()))),
-        alt((terminated(item, end.recover(junk(0))).map(Some), none)),
-    )
+) -> impl Parser<'i, Output = Option<O>> {
+    let piece = || (not(alt((sound, comma(), _sound_close()))), _lexeme());
+    let junk = || (repeat(0.., piece()), opt(comma())).void();
+    let last = || alt((close(closer), eof()));
+    let more = (token(','), alt((not(one_of("]}")), expected.void())));
+    let end = alt((more.void(), peek(last()).context(if closer == ']' { "']'" } else { "'}'" })));
+    let none = expected.map(|_| None).recover(alt((comma(), (_lexeme(), junk()).void())));
+    preceded(not(last()), alt((terminated(item, end.recover(junk())), none)))
+}
+
+/// A bracket with no error but that the input ends in it.
+fn left_open<'i, O>(
+    open: char,
+    item: Rule<'i, O>,
+    close: char,
+) -> impl Parser<'i, Output = Vec<O>> {
+    let items = terminated(separated(0.., item, token(',')), peek(eof()));
+    delimited(token(open), items, close.recover(()))
+}
+
+/// The input cannot end in a scalar, however the brackets before it were meant.
+fn not_last<'i, O>(item: Rule<'i, O>) -> impl Parser<'i, Output = O> {
+    terminated(item, not(eof()).context("closing bracket").recover(()))
 }
 
 /// The right closing bracket, or a wrong one that is in a likely place.

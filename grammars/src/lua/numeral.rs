@@ -16,10 +16,14 @@ pub(super) fn numeral<'a>() -> Lua<'a, ExpressionKind<'a>> {
 
 #[inline(always)]
 fn digits<'a>(digit: &'static str, exponent: &'static str) -> impl Part<'a, &'a str> {
-    let digits = |least| repeat(least.., one_of(digit).context("digit"));
+    let digits = |least| repeat(least.., one_of(digit));
     let mantissa = alt(((digits(1), opt(('.', digits(0)))).void(), ('.', digits(1)).void()));
-    let power = repeat(1.., one_of('0'..='9').context("digit"));
-    (mantissa, opt((one_of(exponent), opt(one_of("+-")), power))).text()
+    let power = repeat(1.., one_of('0'..='9')).context("digit");
+    (
+        mantissa.context("digit"),
+        opt((one_of(exponent).context("exponent"), opt(one_of("+-")), power)),
+    )
+        .text()
 }
 
 fn from_decimal(text: &str) -> ExpressionKind<'_> {

@@ -8,7 +8,7 @@
 use memoparse::prelude::*;
 
 use super::expression::{exp, field, parlist, tableconstructor};
-use super::statement::{_stat, funcname, located, retstat};
+use super::statement::{_stat, block, funcname, located, retstat};
 use super::string::_long_bracket;
 use super::token::{_comment, _word, name, token, word};
 use super::{Arena, Block, Lua, Part, Statement, StatementKind};
@@ -30,17 +30,23 @@ fn broken_block<'a>() -> Lua<'a, Statements<'a>> {
 /// A statement that does not stop short of an error in its own text.
 #[rule]
 fn _whole_statement<'a>() -> Lua<'a, StatementKind<'a>> {
-    let keyword = preceded(not((word("function"), '(')), _statement_keyword());
-    let next = alt((name().void(), keyword, _block_end(), "::".void(), _stat().void()));
+    let keyword = || {
+        let starts = preceded(not((word("function"), '(')), _statement_keyword());
+        alt((starts, _block_end()))
+    };
+    let next = alt((name().void(), keyword(), "::".void(), _stat().void()));
     // A lookahead reports nothing, so a `(` that may start the next statement is tried in the open.
     let beyond = (peek('('), _stat(), not(())).void();
-    terminated(alt((_stat(), retstat())), alt((peek(next).context("statement"), beyond)))
+    alt((
+        terminated(_stat(), alt((peek(next).context("statement"), beyond))),
+        terminated(retstat(), peek(keyword()).context("end of block")),
+    ))
 }
 
 #[rule(version = 1)]
 fn broken_stat<'a>() -> Lua<'a, StatementKind<'a>> {
     let junk = alt((peek(_opener()), token((_lexeme(), _junk())).void()));
-    let skipped = preceded(_whole_statement().void().recover(junk), opt(_insides()));
+    let skipped = preceded(_whole_statement().void().recover(junk), opt(own(_insides())));
     stored(alt((preceded(_header(), _insides()), skipped.map(Option::unwrap_or_default))))
         .map(StatementKind::Broken)
 }
@@ -62,19 +68,21 @@ fn _header<'a>() -> Lua<'a> {
 #[rule(version = 1)]
 fn _insides<'a>() -> Lua<'a, Statements<'a>> {
     let inside = || alt((_blocks(), _table()));
-    let more = preceded(_tail(), opt(inside())).map(Option::unwrap_or_default);
+    let more = preceded(_tail(), opt(own(inside()))).map(Option::unwrap_or_default);
     fold_left(inside(), more, joined)
 }
 
 #[rule(version = 1)]
 fn _blocks<'a>() -> Lua<'a, Statements<'a>> {
-    let open = alt((_function_head(), word("then").void(), word("do").void()));
+    let open = || alt((_function_head(), word("then").void(), word("do").void()));
+    let left_open = terminated(block().map(<[_]>::to_vec), peek(eof()));
     let branch = alt((_branch(), _stray_until()));
     let blocks = fold_left(broken_block(), preceded(branch, broken_block()), joined);
     let condition = (exp(), not(alt((_operator(), one_of(".:[({").void())))).void();
     let until = (word("until"), condition.recover(token(_junk())));
     alt((
-        delimited(open, blocks, opt(word("end"))),
+        delimited(open(), left_open, word("end").recover(())),
+        delimited(open(), blocks, opt(word("end"))),
         delimited(word("repeat"), broken_block(), opt(until)),
     ))
 }
@@ -151,7 +159,7 @@ fn _junk<'a>() -> Lua<'a> {
 /// Where a block or a table begins, and not a stray token that looks like that.
 #[rule]
 fn _opener<'a>() -> Lua<'a> {
-    let word = alt(["then", "do", "repeat", "{"]);
+    let word = alt(["then", "do", "{"]);
     alt((_function_head(), (word, _space(), _line_end()).void()))
 }
 
@@ -198,6 +206,11 @@ fn _line_end<'a>() -> Lua<'a> {
 #[rule]
 fn _space<'a>() -> Lua<'a> {
     skip(repeat(1.., one_of(" \t")))
+}
+
+/// A block or a table that does not begin the next statement.
+fn own<'a, O>(inside: impl Part<'a, O>) -> impl Part<'a, O> {
+    preceded(not(alt(((word("function"), name()).void(), keyword("repeat").void()))), inside)
 }
 
 fn joined<'a>(mut statements: Statements<'a>, more: Statements<'a>) -> Statements<'a> {

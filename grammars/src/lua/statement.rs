@@ -16,7 +16,7 @@ pub fn chunk<'a>() -> Rule<'a, Block<'a>, str, &'a Arena<'a>> {
 }
 
 #[rule(version = 1)]
-fn block<'a>() -> Lua<'a, Block<'a>> {
+pub(super) fn block<'a>() -> Lua<'a, Block<'a>> {
     (repeat(0.., located(_stat())), opt(located(retstat()))).map_with_state(
         |(statements, last), arena: &mut &Arena| {
             &*arena.statements.alloc_extend(statements.into_iter().chain(last))

@@ -14,7 +14,8 @@ pub(super) fn string<'a>() -> Lua<'a, Cow<'a, [u8]>> {
 
 #[inline(always)]
 fn quoted<'a>(quote: char) -> impl Part<'a, Cow<'a, [u8]>> {
-    let plain = || repeat(0.., none_of((quote, "\\\r\n"))).text().map(str::as_bytes);
+    let plain =
+        || repeat(0.., none_of((quote, "\\\r\n")).context("character")).text().map(str::as_bytes);
     let bytes = fold_left(
         plain().map(Cow::Borrowed),
         (_escape(), plain()),
@@ -90,11 +91,9 @@ fn push_utf8(bytes: &mut Vec<u8>, code: u32) {
 /// `[==[ … ]==]`, with the same number of `=` at both ends, which takes a matcher to count.
 #[rule(version = 1)]
 pub(super) fn _long_bracket<'a>() -> Lua<'a, &'a str> {
-    let close = (']', repeat(0.., '='), ']').void();
-    preceded(
-        peek(('[', repeat(0.., '='), '[')),
-        delimited('[', custom("long bracket", up_to_its_close), close),
-    )
+    let level = || repeat(0.., '=');
+    let inside = delimited('[', custom("long bracket", up_to_its_close), ']');
+    delimited(peek(('[', level(), '[')), inside, (level(), ']'))
 }
 
 /// Matches `==[` and what follows, up to `]==]` or the end of the input.

@@ -103,11 +103,10 @@ fn boolean<'i>() -> Rule<'i, bool> {
 
 #[rule(version = 1)]
 fn array<'i>() -> Rule<'i, Value<'i>> {
+    let end = peek(alt((one_of(",]").void(), _next_line()))).context("',' or ']'");
     let item = _value().map(Some).recover((not(_next_line()), _rest_of_item()));
-    let item = delimited(not(']'), item, blank());
-    let missing_comma = (not(']'), ']'.recover((not(_next_line()), opt(_rest_of_item()))));
-    let comma = (alt((','.void(), missing_comma.void())), blank());
-    let items = separated(0.., item, comma).allow_trailing();
+    let item = delimited(not(']'), item, (blank(), end.recover(_rest_of_item())));
+    let items = separated(0.., item, (',', blank())).allow_trailing();
     delimited('[', preceded(blank(), items), ']'.recover(peek(_next_line())))
         .map(|items| Value::Array(items.into_iter().flatten().collect()))
 }

@@ -22,7 +22,8 @@ pub(super) fn integer<'i>() -> Rule<'i, i64> {
 #[rule(version = 1)]
 pub(super) fn float<'i>() -> Rule<'i, f64> {
     let fraction = ('.', digits('0'..='9', "digit"));
-    let exponent = || (one_of("eE"), opt(one_of("+-")), digits('0'..='9', "digit"));
+    let exponent =
+        || (one_of("eE").context("exponent"), opt(one_of("+-")), digits('0'..='9', "digit"));
     let finite = (decimal(), alt(((fraction, opt(exponent())).void(), exponent().void())));
     let special = (opt(one_of("+-")), alt(("inf", "nan")));
     alt((finite.text(), special.text()))
@@ -37,7 +38,7 @@ fn decimal<'i>() -> impl Parser<'i, Output = &'i str> {
 /// Each underscore stands between two digits.
 #[inline(always)]
 fn digits<'i>(set: impl Set<Input = str>, name: &'static str) -> impl Parser<'i, Output = &'i str> {
-    separated(1.., repeat(1.., one_of(set).context(name)), '_').text()
+    separated(1.., repeat(1.., one_of(set)).context(name), '_').text()
 }
 
 fn without_underscores(text: &str) -> Cow<'_, str> {

@@ -2,7 +2,7 @@
 
 use memoparse::prelude::*;
 
-use super::{comment, header, key, newline, space};
+use super::{blank, comment, header, key, newline, space};
 
 /// What ends an array that was left open: a pair, a header, or the end of the input.
 #[rule]
@@ -19,8 +19,8 @@ pub(super) fn _rest_of_line<'i>() -> Rule<'i> {
 
 #[rule]
 pub(super) fn _rest_of_item<'i>() -> Rule<'i> {
-    let junk = repeat(1.., alt((_group(), none_of(",]#\n").void())));
-    alt((junk.void(), peek(',').void()))
+    let line = (not(_next_line()), repeat(1.., alt((_group(), none_of(",]#\n").void()))), blank());
+    repeat(0.., line).void()
 }
 
 #[rule]

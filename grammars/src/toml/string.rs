@@ -17,7 +17,7 @@ pub(super) fn string<'i>() -> Rule<'i, Cow<'i, str>> {
 
 #[rule(version = 1)]
 pub(super) fn _basic<'i>() -> Rule<'i, Cow<'i, str>> {
-    let plain = || repeat(0.., none_of((CONTROL, "\"\\"))).text();
+    let plain = || repeat(0.., none_of((CONTROL, "\"\\")).context("character")).text();
     let characters =
         fold_left(plain().map(Cow::Borrowed), (_escape(), plain()), |mut text, (escape, plain)| {
             text.to_mut().push(escape);
@@ -28,7 +28,7 @@ pub(super) fn _basic<'i>() -> Rule<'i, Cow<'i, str>> {
 
 #[rule(version = 1)]
 pub(super) fn _literal<'i>() -> Rule<'i, Cow<'i, str>> {
-    let characters = repeat(0.., none_of((CONTROL, '\''))).text();
+    let characters = repeat(0.., none_of((CONTROL, '\'')).context("character")).text();
     delimited(('\'', not("''")), characters, '\'').map(Cow::Borrowed)
 }
 
@@ -62,7 +62,7 @@ fn lines<'i>(
         (peek((delimiter, quote, not((quote, quote)))), quote).void(),
     ));
     let part = alt((repeat(1.., none_of((CONTROL, special))).void(), newline(), inner_quote));
-    repeat(0.., part).text().map(|text: &str| match text.contains('\r') {
+    repeat(0.., part.context("character")).text().map(|text: &str| match text.contains('\r') {
         true => Cow::Owned(text.replace("\r\n", "\n")),
         false => Cow::Borrowed(text),
     })
