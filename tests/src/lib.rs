@@ -13,3 +13,13 @@ struct Memoization;
 struct Incremental;
 #[doc = include_str!("../../docs/grammar-files.md")]
 struct GrammarFiles;
+#[doc = include_str!("../../docs/tutorial.md")]
+struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/combinators.md")]
+struct Combinators;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/bundled-grammars.md")]
+struct BundledGrammars;

@@ -16,7 +16,7 @@ pub(super) fn numeral<'a>() -> Lua<'a, ExpressionKind<'a>> {
 
 #[inline(always)]
 fn digits<'a>(digit: &'static str, exponent: &'static str) -> impl Part<'a, &'a str> {
-    let digits = |least| repeat(least.., one_of(digit));
+    let digits = |least| repeat(least.., one_of(digit).context("digit"));
     let mantissa = alt(((digits(1), opt(('.', digits(0)))).void(), ('.', digits(1)).void()));
     let power = repeat(1.., one_of('0'..='9')).context("digit");
     (

@@ -38,7 +38,7 @@ fn decimal<'i>() -> impl Parser<'i, Output = &'i str> {
 /// Each underscore stands between two digits.
 #[inline(always)]
 fn digits<'i>(set: impl Set<Input = str>, name: &'static str) -> impl Parser<'i, Output = &'i str> {
-    separated(1.., repeat(1.., one_of(set)).context(name), '_').text()
+    separated(1.., repeat(1.., one_of(set).context(name)), '_').text()
 }
 
 fn without_underscores(text: &str) -> Cow<'_, str> {

@@ -61,8 +61,9 @@ fn lines<'i>(
         (not(delimiter), quote).void(),
         (peek((delimiter, quote, not((quote, quote)))), quote).void(),
     ));
-    let part = alt((repeat(1.., none_of((CONTROL, special))).void(), newline(), inner_quote));
-    repeat(0.., part.context("character")).text().map(|text: &str| match text.contains('\r') {
+    let plain = repeat(1.., none_of((CONTROL, special)).context("character")).void();
+    let part = alt((plain, alt((newline(), inner_quote)).context("character")));
+    repeat(0.., part).text().map(|text: &str| match text.contains('\r') {
         true => Cow::Owned(text.replace("\r\n", "\n")),
         false => Cow::Borrowed(text),
     })

@@ -4,6 +4,8 @@ mod cases;
 mod document;
 mod inspect;
 mod chart;
+mod combinators;
+mod grammars;
 mod memo;
 mod notation;
 mod packrat;
