@@ -74,6 +74,8 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) const DEFAULT_STEPS: u64 = 10_000_000_000;
+
     /// The defaults.
     pub const fn new() -> Self {
         Options {
@@ -83,7 +85,7 @@ impl Options {
             max_input: 1 << 30,
             max_nesting: 4096,
             max_memory: u32::MAX as usize,
-            max_steps: 10_000_000_000,
+            max_steps: Options::DEFAULT_STEPS,
             max_grammar_size: 1_000_000,
             max_repetition: 1_000_000,
             cancel: None,

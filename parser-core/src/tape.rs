@@ -59,7 +59,7 @@ pub(crate) const LONGEST_TAPE: usize = 1 << 31;
 /// The words of a node's record, and of a reference.
 pub(crate) const RECORD: usize = 4;
 /// `[REFERENCE, from, to, length]` stands for `store[from..to]`, which expands to `length` words.
-const REFERENCE: u32 = u32::MAX;
+pub(crate) const REFERENCE: u32 = u32::MAX;
 pub(crate) const END_OF_TABLE: u32 = u32::MAX - 1;
 pub(crate) const OPERAND: u32 = u32::MAX - 2;
 /// The tag of a recovered error's node.

@@ -5,6 +5,8 @@
 
 pub(crate) mod left;
 mod machine;
+#[cfg(feature = "jit")]
+mod native;
 pub(crate) mod plan;
 mod program;
 pub(crate) mod scan;
@@ -96,13 +98,7 @@ impl Packrat {
             other = self.program(output, Mode::Fast, &options.memo, false)?;
             &other
         };
-        let mut session = Session::new(&program.plan, &program.gates, subject, options);
-        let mut machine = SPARE.try_with(Cell::take).unwrap_or_default();
-        machine.fuel = session.refuel(0, 0, 0)?;
-        let end = machine.run::<false>(program, &mut session, (0, 0), None)?;
-        if machine.capacity() <= SPARE_BYTES {
-            let _ = SPARE.try_with(|spare| spare.set(machine));
-        }
+        let (end, mut session) = race(program, subject, options)?;
         let end = end.filter(|&end| extent == Extent::Prefix || end == subject.bytes().len());
         let Some(end) = end else { return Ok(None) };
         Ok(Some(Matched { tape: session.tape.take_flat(output, options)?, end, recovering: false }))
@@ -191,6 +187,32 @@ impl Packrat {
     fn compile(&self, (purpose, observed): &Variant) -> Program {
         Program::new(Plan::new(&self.rules, Entries::Start(self.start), purpose), *observed)
     }
+}
+
+/// Runs a fast program: as native code if it has that, and otherwise or after that on the machine.
+fn race<'a>(
+    program: &'a Program,
+    subject: Subject<'a>,
+    options: &'a Options,
+) -> Result<(Option<usize>, Session<'a>), Stop> {
+    let new_session = || Session::new(&program.plan, &program.gates, subject, options);
+    #[cfg(feature = "jit")]
+    if let Some(code) = program.native.code(&program.plan, subject.bytes().len(), options) {
+        let mut session = new_session();
+        match code.run(&mut session) {
+            native::Verdict::Matched(end) => return Ok((Some(end), session)),
+            native::Verdict::Mismatch => return Ok((None, session)),
+            native::Verdict::GaveUp => {}
+        }
+    }
+    let mut session = new_session();
+    let mut machine = SPARE.try_with(Cell::take).unwrap_or_default();
+    machine.fuel = session.refuel(0, 0, 0)?;
+    let end = machine.run::<false>(program, &mut session, (0, 0), None)?;
+    if machine.capacity() <= SPARE_BYTES {
+        let _ = SPARE.try_with(|spare| spare.set(machine));
+    }
+    Ok((end, session))
 }
 
 /// Runs a program that collects failures.

@@ -150,6 +150,8 @@ pub(super) struct Program {
     pub matchers: Vec<Matcher>,
     pub predicates: Vec<Predicate>,
     pub gates: Vec<u32>,
+    #[cfg(feature = "jit")]
+    pub native: super::native::Tier,
 }
 
 impl Program {
@@ -172,6 +174,8 @@ impl Program {
             runs: runs.into_iter().map(Run::new).collect(),
             characters: characters.iter().map(Character::new).collect(),
             gates: Session::first_gates(&plan),
+            #[cfg(feature = "jit")]
+            native: with_room(|| super::native::Tier::new(&plan)),
             plan,
             code,
             expects,

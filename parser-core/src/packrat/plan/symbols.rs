@@ -14,7 +14,7 @@ impl Symbols {
     pub const NONE: Symbols = Symbols([0; 5]);
     pub const BYTES: Symbols = Symbols([!0, !0, !0, !0, 0]);
     pub const ALL: Symbols = Symbols([!0, !0, !0, !0, 1]);
-    const ASCII: Symbols = Symbols([!0, !0, 0, 0, 0]);
+    pub const ASCII: Symbols = Symbols([!0, !0, 0, 0, 0]);
     /// The bytes that begin a character of several bytes: 0xC2 to 0xF4.
     const LEADS: Symbols = Symbols([0, 0, 0, 0x001F_FFFF_FFFF_FFFC, 0]);
 
