@@ -62,7 +62,8 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> syn::Result<TokenStr
     let place =
         quote_spanned!(sig.ident.span()=> (::core::file!(), ::core::line!(), ::core::column!()));
     let parts = quote!(<#rule as ::memoparse::combinator::Signature>);
-    let body = quote!(__body(::core::marker::PhantomData::<#rule>));
+    let marker = quote!(::core::marker::PhantomData::<#rule>);
+    let body = quote!(__body(#marker));
     Ok(quote! {
         #(#attrs)*
         #[inline(always)]
@@ -74,13 +75,24 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> syn::Result<TokenStr
                 #bounds
             #block
 
+            // Named functions are compiled once, where closures would be again in each user's crate.
+            fn __describe #generics (
+                _: ::core::marker::PhantomData<#rule>,
+                describer: &mut ::memoparse::combinator::Describer,
+            ) -> ::memoparse::combinator::Expr #bounds {
+                ::memoparse::Parser::describe(&#body, describer)
+            }
+
+            fn __read #generics (
+                _: ::core::marker::PhantomData<#rule>,
+                reader: &mut ::memoparse::combinator::Reader<'_, #input, #parts::Input, #parts::State>,
+            ) -> ::memoparse::combinator::Read<#parts::Output> #bounds {
+                ::memoparse::Parser::read(&#body, reader)
+            }
+
             static __RULE: ::memoparse::combinator::Descriptor =
                 ::memoparse::combinator::Descriptor::new(#name, #unordered, ::core::option::Option::#version, #place);
-            ::memoparse::Rule::new(
-                &__RULE,
-                |describer| ::memoparse::Parser::describe(&#body, describer),
-                |reader| ::memoparse::Parser::read(&#body, reader),
-            )
+            ::memoparse::Rule::new(&__RULE, |describer| __describe(#marker, describer), __read)
         }
     })
 }

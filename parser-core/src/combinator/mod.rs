@@ -20,15 +20,18 @@ mod set;
 
 pub use builder::{GrammarBuilder, call};
 pub use choice::{Alternatives, alt, opt};
-pub(crate) use describer::Describer;
 pub use lookahead::{eof, not, peek, skip};
 pub use operators::{Application, Operators, operators};
 pub use parser::{Compiled, Parser};
 pub use primitive::{any, caseless, custom, keyword, kind, literal};
-pub(crate) use reader::{Read, Reader};
 pub use repeat::{Count, Repeat, Separated, fold_left, fold_right, repeat, separated};
 pub use rule::Rule;
-#[doc(hidden)]
-pub use rule::{Descriptor, Signature};
 pub use sequence::{delimited, preceded, separated_pair, terminated};
 pub use set::{Set, none_of, one_of, unicode};
+#[doc(hidden)]
+pub use {
+    crate::grammar::Expr,
+    describer::Describer,
+    reader::{Read, Reader},
+    rule::{Descriptor, Signature},
+};

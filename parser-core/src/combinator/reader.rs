@@ -131,13 +131,17 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
     }
 
     #[inline(always)]
-    pub(super) fn rule<T>(&mut self, left: bool, read: fn(&mut Self) -> Read<T>) -> Read<T> {
+    pub(super) fn rule<T>(
+        &mut self,
+        left: bool,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
         if left { self.along_spine(read) } else { self.nested(read) }
     }
 
     /// Reads a left-recursive rule. Calls that share its start are a list, and do not nest.
     #[inline(never)]
-    fn along_spine<T>(&mut self, read: fn(&mut Self) -> Read<T>) -> Read<T> {
+    fn along_spine<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         let (start, spine, room) = (self.word(), self.spine, self.room);
         if start == spine.0 {
             self.room = spine.1;

@@ -1,5 +1,6 @@
 //! Named rules, which may call each other and themselves.
 
+use std::marker::PhantomData;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -19,7 +20,7 @@ use crate::tree::Tree;
 pub struct Rule<'i, O = (), I: ?Sized = str, S = ()> {
     descriptor: &'static Descriptor,
     describe: Describe,
-    read: fn(&mut Reader<'_, 'i, I, S>) -> Read<O>,
+    read: fn(PhantomData<Self>, &mut Reader<'_, 'i, I, S>) -> Read<O>,
 }
 
 /// The part of a rule that has no lifetime. `#[rule]` makes one as a static.
@@ -89,7 +90,7 @@ impl<'i, O, I: Input + ?Sized + 'i, S> Rule<'i, O, I, S> {
     pub fn new(
         descriptor: &'static Descriptor,
         describe: Describe,
-        read: fn(&mut Reader<'_, 'i, I, S>) -> Read<O>,
+        read: fn(PhantomData<Self>, &mut Reader<'_, 'i, I, S>) -> Read<O>,
     ) -> Self {
         Rule { descriptor, describe, read }
     }
@@ -125,7 +126,8 @@ impl<'i, O, I: Input + ?Sized + 'i, S> Parser<'i, I, S> for Rule<'i, O, I, S> {
     #[inline(always)]
     fn read(&self, reader: &mut Reader<'_, 'i, I, S>) -> Read<O> {
         let left_recursive = self.descriptor.left_recursive.load(Relaxed);
-        reader.rule(left_recursive, self.read)
+        let read = self.read;
+        reader.rule(left_recursive, move |reader| read(PhantomData, reader))
     }
 
     #[inline(always)]

@@ -128,6 +128,26 @@ impl Matcher {
     }
 }
 
+/// Rust code is not data, so it equals only itself.
+macro_rules! by_identity {
+    ($($type:ty: $field:tt),*) => {$(
+        impl PartialEq for $type {
+            fn eq(&self, other: &Self) -> bool {
+                Arc::ptr_eq(&self.$field, &other.$field)
+            }
+        }
+
+        impl Eq for $type {}
+
+        impl std::hash::Hash for $type {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                Arc::as_ptr(&self.$field).addr().hash(state);
+            }
+        }
+    )*};
+}
+by_identity!(Matcher: scan, Predicate: 0);
+
 impl fmt::Debug for Matcher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Matcher({:?})", self.name)

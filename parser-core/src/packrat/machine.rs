@@ -1,7 +1,8 @@
 //! The machine: a loop over flat instructions, with stacks of its own.
 
+use super::instr::{ACCEPT, Address, FAIL, Instr, MISMATCH, REMEMBER, REMEMBER_FAILURE};
 use super::plan::END;
-use super::program::{ACCEPT, Address, FAIL, Instr, MISMATCH, Program, REMEMBER, REMEMBER_FAILURE};
+use super::program::{Program, RunSite};
 use super::session::{BLOCK, Recall, Session, Trim};
 use super::table::FAILED;
 use super::{Answer, Observer};
@@ -41,7 +42,8 @@ impl Machine {
         (entry, start): (usize, usize),
         mut observer: Option<&mut dyn Observer>,
     ) -> Result<Option<usize>, Stop> {
-        let (code, sets, input) = (&program.code[..], &program.sets[..], session.subject.bytes());
+        let program = &program.code;
+        let (code, sets, input) = (&program.instrs[..], &program.sets[..], session.subject.bytes());
         let Machine { choices, locals, .. } = self;
         let (mut pc, mut at, mut fuel) = (program.starts[entry] as usize, start, self.fuel);
         let mut answer = Answer::Body;
@@ -102,11 +104,14 @@ impl Machine {
                 }
             };
         }
-        macro_rules! run_to {
-            ($end:expr) => {{
-                let end = $end;
-                fuel -= ((end - at) / BLOCK as usize) as i64;
-                at = end;
+        macro_rules! run {
+            ($site:expr) => {{
+                let site = &program.runs[$site as usize];
+                if site.run.begins(input, at) {
+                    let start = at;
+                    at = end_of_run(site, session, input, start);
+                    fuel -= ((at - start) / BLOCK as usize) as i64;
+                }
                 expected!();
             }};
         }
@@ -128,41 +133,39 @@ impl Machine {
                 Instr::Byte(_, otherwise) => miss!(otherwise),
                 Instr::Set(set, _) if sets[set as usize][next(at)] => at += 1,
                 Instr::Set(_, otherwise) => miss!(otherwise),
-                Instr::Bytes { from, length } => {
+                Instr::Bytes { from, length, otherwise } => {
                     let wanted = &program.text[from as usize..][..length as usize];
                     match input.get(at..at + wanted.len()) {
                         Some(found) if found.iter().zip(wanted).all(|(a, b)| a == b) => {
                             at += wanted.len()
                         }
-                        _ => miss!(FAIL),
+                        _ => miss!(otherwise),
                     }
                 }
-                Instr::Character(class) => {
+                Instr::Character(class, otherwise) => {
                     match program.characters[class as usize].length(&input[at..]) {
-                        0 => miss!(FAIL),
+                        0 => miss!(otherwise),
                         length => at += length,
                     }
                 }
-                Instr::Advance => at += 1,
-                Instr::Run(run) => run_to!(program.runs[run as usize].end(input, at)),
-                Instr::SkipRun(run) => {
-                    let start = at;
-                    run_to!(program.runs[run as usize].end(input, at));
-                    session.trim.skipped(start as u32, at as u32);
-                }
-                Instr::WatchedRun(run, unit) => {
-                    let (run, start) = (&program.runs[run as usize], at);
-                    if at as u32 >= session.gates[unit as usize] {
-                        run_to!(run.end(input, at));
-                        if at - start > BLOCK as usize {
-                            session.gates[unit as usize] = at as u32;
-                        }
-                    } else {
-                        let scan = |from, to| run.end(&input[..to as usize], from as usize) as u32;
-                        at = session.rescan(unit, at as u32, scan) as usize;
-                        expected!();
+                Instr::NotCharacter(class, otherwise) => {
+                    if program.characters[class as usize].length(&input[at..]) > 0 {
+                        pc = otherwise as usize;
                     }
                 }
+                Instr::Advance => at += 1,
+                Instr::Run(site) => run!(site),
+                Instr::ByteRun(byte, otherwise, _) if input.get(at) != Some(&byte) => {
+                    pc = otherwise as usize
+                }
+                Instr::SetRun(set, otherwise, _) if !sets[set as usize][next(at)] => {
+                    pc = otherwise as usize
+                }
+                Instr::ByteRun(.., site) | Instr::SetRun(.., site) | Instr::AdvanceRun(site) => {
+                    at += 1;
+                    run!(site);
+                }
+                Instr::Back(bytes, address) => (pc, at) = (address as usize, at - bytes as usize),
                 Instr::Guard(set, otherwise) => {
                     if !sets[set as usize][next(at)] {
                         pc = otherwise as usize;
@@ -401,4 +404,27 @@ impl Machine {
         self.fuel = fuel;
         Ok(end)
     }
+}
+
+/// The end of a run that is not empty.
+#[inline(always)]
+fn end_of_run(site: &RunSite, session: &mut Session, input: &[u8], start: usize) -> usize {
+    let scan = |from: u32, to: u32| site.run.end(&input[..to as usize], from as usize) as u32;
+    let end = match site.unit {
+        _ if !site.run.begins(input, start + 1) => start + 1,
+        Some(unit) if (start as u32) < session.gates[unit as usize] => {
+            session.rescan(unit, start as u32, scan) as usize
+        }
+        unit => {
+            let end = site.run.end(input, start + 2);
+            if let Some(unit) = unit.filter(|_| end - start > BLOCK as usize) {
+                session.gates[unit as usize] = end as u32;
+            }
+            end
+        }
+    };
+    if site.skips {
+        session.trim.skipped(start as u32, end as u32);
+    }
+    end
 }

@@ -1,14 +1,17 @@
 //! The engine for ordered rules: backtracking, with each result remembered by (rule, position).
 //!
-//! `plan` optimises the grammar, `program` turns a plan into instructions, and `machine` runs them.
+//! `plan` optimises the grammar, `emit` turns a plan into instructions, and `machine` runs them.
 //! The idea itself is in `session`, which decides what to remember, and in `left`.
 
+mod emit;
+mod instr;
 pub(crate) mod left;
 mod machine;
 #[cfg(feature = "jit")]
 mod native;
 pub(crate) mod plan;
 mod program;
+mod rewind;
 pub(crate) mod scan;
 pub(crate) mod session;
 pub(crate) mod table;

@@ -44,49 +44,69 @@ fn width(lead: u8) -> u8 {
 
 pub(crate) struct Run {
     members: [bool; END + 1],
-    /// The bytes that end the run, if they are few enough for a vector search.
-    stops: Option<[u8; 3]>,
+    vector: Option<Ranges>,
 }
 
-/// Most runs are short, and a vector search costs more than this many bytes.
-const SHORT: usize = 16;
+const LANES: usize = 16;
+type Lanes = [u8; LANES];
+
+/// A set or its complement as a few ranges, in a form that the compiler turns into vector code.
+struct Ranges {
+    /// Each range's first byte and width.
+    bounds: [(Lanes, Lanes); 4],
+    /// All ones if the ranges are the set's own.
+    inside: Lanes,
+}
+
+impl Ranges {
+    fn new(set: Symbols) -> Option<Self> {
+        let sides = [(set.ranges(), u8::MAX), ((!set).ranges(), 0)];
+        let (ranges, inside) = sides.into_iter().find(|(it, _)| (1..=4).contains(&it.len()))?;
+        let bounds = std::array::from_fn(|at| {
+            let range = &ranges[at % ranges.len()];
+            ([*range.start(); LANES], [range.end() - range.start(); LANES])
+        });
+        Some(Ranges { bounds, inside: [inside; LANES] })
+    }
+
+    /// A byte of ones for each byte that is not in the set.
+    #[inline(always)]
+    fn outside(&self, block: &Lanes) -> u128 {
+        let mut lanes = [0; LANES];
+        for (lows, widths) in &self.bounds {
+            for lane in 0..LANES {
+                let within = block[lane].wrapping_sub(lows[lane]) <= widths[lane];
+                lanes[lane] |= if within { u8::MAX } else { 0 };
+            }
+        }
+        u128::from_le_bytes(lanes) ^ u128::from_le_bytes(self.inside)
+    }
+}
 
 impl Run {
     pub fn new(set: Symbols) -> Self {
-        let stops: Vec<u8> = (!set).ranges().into_iter().flatten().collect();
-        let stops =
-            (1..=3).contains(&stops.len()).then(|| [0, 1, 2].map(|at| stops[at % stops.len()]));
-        Run { members: set.table(), stops }
+        Run { members: set.table(), vector: Ranges::new(set) }
+    }
+
+    /// Whether a run that is not empty begins at `at`.
+    #[inline(always)]
+    pub fn begins(&self, input: &[u8], at: usize) -> bool {
+        input.get(at).is_some_and(|&byte| self.members[byte as usize])
     }
 
     /// The end of the run that begins at `at`.
-    #[inline(always)]
-    pub fn end(&self, input: &[u8], at: usize) -> usize {
-        let Some(block) = input.get(at..).and_then(<[u8]>::first_chunk::<SHORT>) else {
-            return self.long_end(input, at);
-        };
-        match block.iter().position(|&byte| !self.members[byte as usize]) {
-            Some(length) => at + length,
-            None => self.long_end(input, at + SHORT),
-        }
-    }
-
     #[inline(never)]
-    fn long_end(&self, input: &[u8], at: usize) -> usize {
-        let rest = &input[at..];
-        let length = match self.stops {
-            Some([a, b, c]) => memchr::memchr3(a, b, c, rest),
-            None => {
-                let inside = |block: &&[u8; 8]| {
-                    block.iter().fold(true, |all, &byte| all & self.members[byte as usize])
-                };
-                let passed = 8 * rest.as_chunks().0.iter().take_while(inside).count();
-                rest[passed..]
-                    .iter()
-                    .position(|&byte| !self.members[byte as usize])
-                    .map(|more| passed + more)
+    pub fn end(&self, input: &[u8], at: usize) -> usize {
+        let mut rest = &input[at..];
+        if let Some(ranges) = &self.vector {
+            while let Some((block, after)) = rest.split_first_chunk() {
+                match ranges.outside(block) {
+                    0 => rest = after,
+                    lanes => return input.len() - rest.len() + lanes.trailing_zeros() as usize / 8,
+                }
             }
-        };
-        at + length.unwrap_or(rest.len())
+        }
+        let length = rest.iter().position(|&byte| !self.members[byte as usize]);
+        input.len() - rest.len() + length.unwrap_or(rest.len())
     }
 }

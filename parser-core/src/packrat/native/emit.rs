@@ -99,13 +99,16 @@ impl Function<'_, '_, '_> {
         }
         let at = self.at();
         let left = self.b.ins().isub(self.input_end, at);
-        let fits = self.b.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, left, text.len() as i64);
+        let fits =
+            self.b.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, left, text.len() as i64);
         self.require(fits, fail);
-        let kind = [I64, I32, I16].into_iter().find(|it| it.bytes() as usize <= text.len()).unwrap_or(I8);
+        let kind =
+            [I64, I32, I16].into_iter().find(|it| it.bytes() as usize <= text.len()).unwrap_or(I8);
         let width = kind.bytes() as usize;
         // The last word overlaps the one before it.
         for from in (0..text.len()).step_by(width).map(|from| from.min(text.len() - width)) {
-            let wanted = text[from..][..width].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+            let wanted =
+                text[from..][..width].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
             let found = self.b.ins().load(kind, MemFlagsData::new().with_notrap(), at, from as i32);
             let wanted = self.b.ins().iconst(kind, wanted as i64);
             let same = self.b.ins().icmp(IntCC::Equal, found, wanted);
@@ -388,7 +391,8 @@ impl Function<'_, '_, '_> {
             }
             self.guard(branch.guard, next);
             self.op(&branch.op, undo);
-            let (arguments, one) = ([self.in_words(before.written), self.offset_of(before.at)], self.word(1));
+            let (arguments, one) =
+                ([self.in_words(before.written), self.offset_of(before.at)], self.word(1));
             let again = self.hook_with(runtime::plant, Rate::Often, arguments);
             self.b.def_var(seeded, one);
             self.restore(before);

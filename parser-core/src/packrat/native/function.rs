@@ -63,7 +63,19 @@ impl<'f, 'b, 'p> Function<'f, 'b, 'p> {
         b.def_var(written, tape);
         b.set_cold_block(halt);
         let callees = FxHashMap::default();
-        Function { shared, b, context, input_end, at, written, symbol: None, room: 0, growing: None, halt, callees }
+        Function {
+            shared,
+            b,
+            context,
+            input_end,
+            at,
+            written,
+            symbol: None,
+            room: 0,
+            growing: None,
+            halt,
+            callees,
+        }
     }
 
     /// The function that Rust calls. It leaves its outcome in the registers.
@@ -99,7 +111,8 @@ impl<'f, 'b, 'p> Function<'f, 'b, 'p> {
             f.unless_answered(result, matched, failed);
         }
         if proc.body.any(&|op| matches!(op, Op::Call(_))) {
-            let (top, floor) = (f.b.ins().get_stack_pointer(I64), f.load(I64, register!(stack_floor)));
+            let (top, floor) =
+                (f.b.ins().get_stack_pointer(I64), f.load(I64, register!(stack_floor)));
             let fits = f.b.ins().icmp(IntCC::UnsignedGreaterThan, top, floor);
             f.require(fits, f.halt);
             f.spend();

@@ -50,7 +50,8 @@ impl Tier {
             return code.as_ref();
         }
         let seen = self.bytes_seen.fetch_add(length, Relaxed).saturating_add(length);
-        let repaid = options.native == Native::Always || seen / BYTES_PER_OPERATION >= self.operations;
+        let repaid =
+            options.native == Native::Always || seen / BYTES_PER_OPERATION >= self.operations;
         if !repaid || self.operations > MOST_OPERATIONS {
             return None;
         }

@@ -100,7 +100,7 @@ impl Code {
         let entry = module.declare_anonymous_function(&entry_signature).ok()?;
         let mut shared = Shared {
             plan,
-            writes: !plan.procs[0].silent,
+            writes: !plan.silent,
             trims: plan.procs.iter().any(|proc| proc.body.any(&|op| matches!(op, Op::Skip(_)))),
             functions: vec![None; plan.procs.len()],
             pending: Vec::new(),
@@ -121,10 +121,13 @@ impl Code {
             builder.ins().call_indirect(hook, parameters[3], &parameters[..3]);
             builder.ins().return_(&[]);
         })?;
-        shared.define(entry, entry_signature, |shared, builder| Function::entry(shared, builder))?;
+        shared
+            .define(entry, entry_signature, |shared, builder| Function::entry(shared, builder))?;
         while let Some(proc) = shared.pending.pop() {
             let (id, signature) = (shared.function(proc), shared.proc_signature());
-            shared.define(id, signature, |shared, builder| Function::procedure(shared, builder, proc))?;
+            shared.define(id, signature, |shared, builder| {
+                Function::procedure(shared, builder, proc)
+            })?;
         }
         shared.module.finalize_definitions().ok()?;
 
@@ -132,7 +135,16 @@ impl Code {
         // SAFETY: that function was compiled with this signature, in the host's convention.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(address) };
         let Shared { writes, tables, runs, characters, matchers, predicates, .. } = shared;
-        Some(Code { entry, writes, runs, characters, matchers, predicates, _tables: tables, _memory: memory })
+        Some(Code {
+            entry,
+            writes,
+            runs,
+            characters,
+            matchers,
+            predicates,
+            _tables: tables,
+            _memory: memory,
+        })
     }
 }
 
@@ -164,7 +176,8 @@ impl Shared<'_> {
         signature: Signature,
         body: impl FnOnce(&mut Self, &mut FunctionBuilder),
     ) -> Option<()> {
-        let (mut context, mut scratch) = (self.module.make_context(), FunctionBuilderContext::new());
+        let (mut context, mut scratch) =
+            (self.module.make_context(), FunctionBuilderContext::new());
         context.func.signature = signature;
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         let block = builder.create_block();

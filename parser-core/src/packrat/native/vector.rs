@@ -56,7 +56,8 @@ impl Function<'_, '_, '_> {
             self.place(long);
             let at = self.at();
             let length = self.b.ins().isub(at, start);
-            let is_long = self.b.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, i64::from(BLOCK));
+            let is_long =
+                self.b.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, i64::from(BLOCK));
             self.require(is_long, ended);
             let end = self.offset();
             self.set_gate(unit, end);
@@ -106,7 +107,10 @@ impl Function<'_, '_, '_> {
         let (inside, outside) = (set.ranges(), (!set).ranges());
         if inside.len().min(outside.len()) > MOST_RANGES {
             let [by_low, by_high] = nibble_tables(set)?.map(|table| self.vector(table));
-            let (half, little) = (self.vector([0x0F; LANES]), MemFlagsData::new().with_endianness(Endianness::Little));
+            let (half, little) = (
+                self.vector([0x0F; LANES]),
+                MemFlagsData::new().with_endianness(Endianness::Little),
+            );
             let wide = self.b.ins().bitcast(I16X8, little, bytes);
             let shifted = self.b.ins().ushr_imm_u(wide, 4);
             let shifted = self.b.ins().bitcast(I8X16, little, shifted);

@@ -95,12 +95,8 @@ fn as_class(op: &Op, bytes: bool) -> Option<Class> {
 
 /// `'a' 'b'` is `'ab'`, and `![a] [a-z]` is `[b-z]`.
 fn sequence(parts: Vec<Op>, bytes: bool) -> Op {
-    let flat = parts.into_iter().flat_map(|part| match part {
-        Op::Seq(inner) => inner,
-        other => vec![other],
-    });
     let mut joined: Vec<Op> = Vec::new();
-    for mut part in flat {
+    for mut part in parts.into_iter().flat_map(Op::into_parts) {
         while let (Some(Op::Not(excluded)), Op::Class(class)) = (joined.last(), &mut part)
             && let Some(excluded) = as_class(&excluded.op, bytes)
         {

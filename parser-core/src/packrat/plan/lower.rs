@@ -61,7 +61,8 @@ pub(super) fn lower(rules: &Rules, entries: Entries, purpose: &Purpose) -> Plan 
         procs.iter_mut().for_each(|proc| watch_loops(&mut proc.body, &mut units));
     }
     let (left_rules, expectations) = (lowering.left_indices.len(), lowering.wording.expectations);
-    Plan { procs, units, left_rules, bytes: rules.is_bytes(), expectations }
+    let silent = purpose.output == Output::Verdict;
+    Plan { procs, units, left_rules, bytes: rules.is_bytes(), silent, expectations }
 }
 
 fn watch_loops(op: &mut Op, units: &mut usize) {

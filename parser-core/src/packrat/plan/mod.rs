@@ -1,11 +1,12 @@
 //! The optimiser. A plan is a grammar made ready for one purpose, and every back end reads it.
 //!
 //! `lower` spells out all that the grammar leaves to context. A plan that explains failures stops
-//! there. A fast one goes on through `inline` and `predict`.
+//! there. A fast one goes on through `inline`, `predict` and `polish`.
 
 mod first;
 mod inline;
 mod lower;
+mod polish;
 mod predict;
 mod symbols;
 mod wording;
@@ -72,13 +73,15 @@ pub(crate) struct Plan {
     pub left_rules: usize,
     /// The input is bytes, not UTF-8.
     pub bytes: bool,
+    /// Nothing is written to the tape.
+    pub silent: bool,
     pub expectations: Vec<Expectation>,
 }
 
 /// A rule in one context: writing to the tape or not, inside a token or a lookahead or not.
 #[derive(Debug)]
 pub(crate) struct Proc {
-    /// `None` for an entry.
+    /// `None` for an entry, and for a loop that several places share.
     pub rule: Option<RuleId>,
     pub body: Op,
     pub memo: Memo,
@@ -96,7 +99,7 @@ pub(crate) enum Memo {
     Always,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     /// Not empty.
     Bytes(Box<[u8]>),
@@ -117,7 +120,7 @@ pub(crate) enum Op {
     Verify(Box<Op>, Predicate),
     /// If the body fails, so does the whole parse.
     Commit(Box<Op>),
-    /// The body never fails, and spans end before what it matches.
+    /// Spans end before what the body matches.
     Skip(Box<Op>),
     Word(u32),
     /// Writes the position.
@@ -138,7 +141,7 @@ pub(crate) enum Op {
 }
 
 /// One way to go on.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Branch {
     /// It is tried only if one of these comes next.
     pub guard: Symbols,
@@ -147,7 +150,7 @@ pub(crate) struct Branch {
     pub backtracks: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Loop {
     pub body: Branch,
     pub min: u32,
@@ -161,7 +164,7 @@ pub(crate) struct Loop {
 }
 
 /// Writes `[start, end]`, or with a tag a node's record.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Span {
     pub tag: Option<u32>,
     pub anchor: Anchor,
@@ -185,6 +188,7 @@ impl Plan {
             if purpose.mode == Mode::Fast {
                 inline::inline(&mut plan);
                 predict::predict(&mut plan, entries, purpose.remembering == Remembering::Auto);
+                polish::polish(&mut plan, entries);
             }
             plan
         })
@@ -225,6 +229,19 @@ impl Op {
 
     pub fn is_empty(&self) -> bool {
         matches!(self, Op::Seq(parts) if parts.is_empty())
+    }
+
+    /// What it comes to as a sequence.
+    pub fn parts(&self) -> &[Op] {
+        if let Op::Seq(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// What it comes to as a part of a sequence.
+    fn into_parts(self) -> Vec<Op> {
+        match self {
+            Op::Seq(parts) => parts,
+            other => vec![other],
+        }
     }
 
     fn take(&mut self) -> Op {

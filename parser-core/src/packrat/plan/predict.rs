@@ -29,7 +29,6 @@ impl Site {
 struct Predictor {
     firsts: Firsts,
     watching: bool,
-    units: usize,
     undoable: Vec<bool>,
     pending: Vec<ProcId>,
 }
@@ -39,7 +38,6 @@ pub(super) fn predict(plan: &mut Plan, entries: Entries, watching: bool) {
     let mut predictor = Predictor {
         firsts: Firsts::new(plan),
         watching,
-        units: plan.units,
         undoable: vec![matches!(entries, Entries::Terminals(_)); count],
         pending: (0..count).rev().collect(),
     };
@@ -52,28 +50,15 @@ pub(super) fn predict(plan: &mut Plan, entries: Entries, watching: bool) {
             decided[id] = (predictor.op(&plan.procs[id].body, site), Some(undoable));
         }
     }
-    let needs_trim = matches!(entries, Entries::Terminals(_))
-        || decided.iter().any(|(body, _)| body.any(&|op| matches!(op, Op::Span(it) if it.trims)));
-    for (id, (proc, (mut body, _))) in plan.procs.iter_mut().zip(decided).enumerate() {
+    for (id, (proc, (body, _))) in plan.procs.iter_mut().zip(decided).enumerate() {
         // Without calls, a procedure costs no more than its size and its loops, which are watched.
         let comes_back =
             predictor.undoable[id] || !predictor.firsts.of(&Op::Call(id)).passes.is_empty();
         if proc.memo == Memo::Watched && (!comes_back || callees(&body).is_empty()) {
             proc.memo = Memo::Never;
         }
-        if !needs_trim {
-            forget_skips(&mut body);
-        }
         proc.body = body;
     }
-    plan.units = predictor.units;
-}
-
-fn forget_skips(op: &mut Op) {
-    if let Op::Skip(body) = op {
-        *op = body.take();
-    }
-    op.each_child_mut(&mut forget_skips);
 }
 
 impl Predictor {
@@ -85,6 +70,7 @@ impl Predictor {
             {
                 Op::Advance
             }
+            Op::Test(set) if site.next.within(*set) => Op::EMPTY,
             Op::Run(set, _) if (*set & site.next).is_empty() => Op::EMPTY,
             Op::Run(set, _) => Op::Run(*set, self.unit(site)),
             Op::Seq(parts) => self.sequence(parts, site),
@@ -133,8 +119,9 @@ impl Predictor {
         matches!(op, Op::Bytes(_)) || next.is_narrow(self.firsts.bytes)
     }
 
-    fn unit(&mut self, site: Site) -> Option<Unit> {
-        (self.watching && site.undoable).then(|| Plan::new_unit(&mut self.units))
+    /// Units get their numbers later, so that equal loops are equal until then.
+    fn unit(&self, site: Site) -> Option<Unit> {
+        (self.watching && site.undoable).then_some(0)
     }
 
     /// The symbols that a lookahead comes to, if the next one decides it.
@@ -165,10 +152,7 @@ impl Predictor {
         for (part, follow) in parts.iter().zip(follows) {
             let part = self.op(part, Site { follow, ..site });
             site.next = self.firsts.after(&part, site.next);
-            match part {
-                Op::Seq(inner) => decided.extend(inner),
-                other => decided.push(other),
-            }
+            decided.extend(part.into_parts());
         }
         if decided.len() == 1 { decided.remove(0) } else { Op::Seq(decided) }
     }

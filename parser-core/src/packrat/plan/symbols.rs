@@ -36,6 +36,21 @@ impl Symbols {
         (self - other).is_empty()
     }
 
+    pub fn members(self) -> impl Iterator<Item = usize> {
+        (0..).zip(self.0).flat_map(|(index, word): (usize, u64)| {
+            let remaining =
+                std::iter::successors(Some(word), |bits| Some(bits & bits.wrapping_sub(1)));
+            remaining
+                .take_while(|&bits| bits != 0)
+                .map(move |bits| index * 64 + bits.trailing_zeros() as usize)
+        })
+    }
+
+    pub fn only_byte(self) -> Option<u8> {
+        let mut members = (self & Symbols::BYTES).members();
+        members.next().filter(|_| members.next().is_none()).map(|byte| byte as u8)
+    }
+
     pub fn table(self) -> [bool; END + 1] {
         std::array::from_fn(|symbol| self.contains(symbol))
     }

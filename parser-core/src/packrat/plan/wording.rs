@@ -21,7 +21,7 @@ pub(crate) struct Expectation {
 }
 
 /// What becomes of the failures inside a part of the grammar. Numbers are expectations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Scope {
     /// They stay as they are.
     Plain,

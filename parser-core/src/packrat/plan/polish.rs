@@ -1,0 +1,108 @@
+//! Rearranges a predicted plan, so that its common paths are short and its code is small.
+
+use rustc_hash::FxHashMap;
+
+use super::{Branch, Entries, Memo, Op, Plan, Proc, ProcId};
+
+/// A loop that stands in this many places becomes a procedure.
+const SHARED_FROM: usize = 4;
+
+pub(super) fn polish(plan: &mut Plan, entries: Entries) {
+    share_loops(plan);
+    let trims = |op: &Op| matches!(op, Op::Span(span) if span.trims);
+    let needs_skips = matches!(entries, Entries::Terminals(_))
+        || plan.procs.iter().any(|proc| proc.body.any(&trims));
+    plan.units = plan.procs.len();
+    for proc in &mut plan.procs {
+        rearrange(&mut proc.body, needs_skips, &mut plan.units);
+    }
+}
+
+fn is_shareable(op: &Op) -> bool {
+    matches!(op, Op::Loop(it) if it.min == 0 && it.max.is_none() && !it.counted)
+}
+
+/// The loop over comments, for one, follows every token and is seldom entered.
+fn share_loops(plan: &mut Plan) {
+    let mut loops: FxHashMap<Op, (usize, Option<ProcId>)> = FxHashMap::default();
+    for proc in &plan.procs {
+        visit_innermost(&proc.body, &mut |op| loops.entry(op.clone()).or_default().0 += 1);
+    }
+    let (first, silent, mut shared) = (plan.procs.len(), plan.silent, Vec::new());
+    for proc in &mut plan.procs {
+        replace_innermost(&mut proc.body, &mut |op| {
+            let (Some((SHARED_FROM.., id)), Op::Loop(it)) = (loops.get_mut(op), &*op) else {
+                return;
+            };
+            let id = *id.get_or_insert_with(|| {
+                let body = op.clone();
+                shared.push(Proc { rule: None, body, memo: Memo::Never, left: None, silent });
+                first + shared.len() - 1
+            });
+            let call = Branch { guard: it.body.guard, op: Op::Call(id), backtracks: false };
+            *op = Op::Choice(vec![call, Branch { backtracks: false, ..Op::EMPTY.into() }]);
+        });
+    }
+    plan.procs.append(&mut shared);
+}
+
+/// Only loops that hold no other are shared, which keeps comparing them linear.
+fn is_innermost(op: &Op) -> bool {
+    matches!(op, Op::Loop(it) if is_shareable(op) && !it.body.op.any(&is_shareable))
+}
+
+fn visit_innermost(op: &Op, visitor: &mut impl FnMut(&Op)) {
+    op.visit(&mut |op| {
+        if is_innermost(op) {
+            visitor(op);
+        }
+    });
+}
+
+fn replace_innermost(op: &mut Op, replace: &mut impl FnMut(&mut Op)) {
+    if is_innermost(op) {
+        replace(op);
+    } else {
+        op.each_child_mut(&mut |child| replace_innermost(child, replace));
+    }
+}
+
+fn rearrange(op: &mut Op, needs_skips: bool, units: &mut usize) {
+    op.each_child_mut(&mut |child| rearrange(child, needs_skips, units));
+    match op {
+        Op::Run(_, Some(unit)) => *unit = Plan::new_unit(units),
+        Op::Loop(it) if it.unit.is_some() => it.unit = Some(Plan::new_unit(units)),
+        Op::Skip(body) if needs_skips => *op = skipping(body.take()),
+        Op::Skip(body) => *op = body.take(),
+        Op::Seq(parts) => {
+            *parts = parts.drain(..).flat_map(Op::into_parts).collect();
+            // A word waits for the terminals after it, which then fail with nothing to undo.
+            for from in (0..parts.len()).rev() {
+                if matches!(parts[from], Op::Word(_)) {
+                    let terminals =
+                        parts[from + 1..].iter().take_while(|it| is_terminal(it)).count();
+                    parts[from..=from + terminals].rotate_left(1);
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+fn is_terminal(op: &Op) -> bool {
+    matches!(op, Op::Bytes(_) | Op::Class(_) | Op::Advance | Op::Test(_) | Op::Not(_) | Op::Run(..))
+}
+
+/// Skipped text is noted only on the paths that skip some.
+fn skipping(op: Op) -> Op {
+    match op {
+        Op::Seq(parts) if parts.iter().all(|it| matches!(it, Op::Run(..) | Op::Choice(_))) => {
+            Op::Seq(parts.into_iter().map(skipping).collect())
+        }
+        Op::Choice(branches) => {
+            let each = branches.into_iter().map(|it| Branch { op: skipping(it.op), ..it });
+            Op::Choice(each.collect())
+        }
+        other => Op::Skip(Box::new(other)),
+    }
+}
