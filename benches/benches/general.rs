@@ -100,14 +100,19 @@ fn growth(toml: Option<PathBuf>) -> Outcome<()> {
             for round in 0..2 * ROUNDS {
                 let length = [SHORT, 10 * SHORT][round % 2].to_string();
                 let mut command = Command::new(std::env::current_exe()?);
-                let (seconds, memory) =
-                    serde_json::from_value(json(command.args(["--alone", grammar, task, &length]))?)?;
+                let (seconds, memory) = serde_json::from_value(json(
+                    command.args(["--alone", grammar, task, &length]),
+                )?)?;
                 figures[round % 2] = (figures[round % 2].0.min(seconds), memory);
             }
             let [short, long] = figures;
             let both = |(seconds, kb)| format!("{}, {:.1} MB", milliseconds(seconds), kb / 1e3);
             let (time, memory) = (long.0 / short.0, long.1 / short.1);
-            println!("| {name} | {task} | {} | {} | ×{time:.1} | ×{memory:.1} |", both(short), both(long));
+            println!(
+                "| {name} | {task} | {} | {} | ×{time:.1} | ×{memory:.1} |",
+                both(short),
+                both(long)
+            );
         }
     }
     Ok(())
@@ -116,7 +121,8 @@ fn growth(toml: Option<PathBuf>) -> Outcome<()> {
 /// Does one task in a process of its own, and prints its time and the rise in peak memory.
 fn alone(source: &str, task: &str, length: usize) -> Outcome<()> {
     let kind = LINEAR.iter().position(|known| *known == source);
-    let grammar = if kind.is_some() { Grammar::from_peg(source) } else { Loader::open(source)?.load() }?;
+    let grammar =
+        if kind.is_some() { Grammar::from_peg(source) } else { Loader::open(source)?.load() }?;
     let input = |length: usize| match kind {
         Some(2) => "a".repeat(length / 2) + &"b".repeat(length / 2),
         Some(3) => "a".repeat(length - 1) + "b",
@@ -166,8 +172,20 @@ fn json(command: &mut Command) -> Outcome<Value> {
 fn beside_marpa(peers: &Path, corpora: Option<PathBuf>) -> Outcome<()> {
     let letters = |n| (vec!["a".repeat(n)], n.to_string());
     let mut workloads = vec![
-        (cell(CATALAN) + ", n = 200", Loader::new(memoparse::Notation::Peg, CATALAN), "ambiguous", letters(200), 2),
-        (cell(RIGHT) + ", n = 10,000", Loader::new(memoparse::Notation::Peg, RIGHT), "right", letters(10_000), 25),
+        (
+            cell(CATALAN) + ", n = 200",
+            Loader::new(memoparse::Notation::Peg, CATALAN),
+            "ambiguous",
+            letters(200),
+            2,
+        ),
+        (
+            cell(RIGHT) + ", n = 10,000",
+            Loader::new(memoparse::Notation::Peg, RIGHT),
+            "right",
+            letters(10_000),
+            25,
+        ),
     ];
     if let Some(atis) = corpora.map(|folder| folder.join("atis")).filter(|folder| folder.exists()) {
         let mut sentences = Vec::new();
@@ -179,10 +197,13 @@ fn beside_marpa(peers: &Path, corpora: Option<PathBuf>) -> Outcome<()> {
         let loader = Loader::open(atis.join("atis.cfg"))?;
         workloads.push((name, loader, "atis", (sentences, atis.display().to_string()), 2));
     }
-    println!("\n| Forests | Marpa | memoparse | Times as fast | Marpa with loading | memoparse with loading |");
+    println!(
+        "\n| Forests | Marpa | memoparse | Times as fast | Marpa with loading | memoparse with loading |"
+    );
     println!("|---|--:|--:|--:|--:|--:|");
     for (name, loader, workload, (inputs, argument), runs) in workloads {
-        let accepted = |grammar: &Grammar| inputs.iter().filter(|it| grammar.forest(it).is_ok()).count();
+        let accepted =
+            |grammar: &Grammar| inputs.iter().filter(|it| grammar.forest(it).is_ok()).count();
         let grammar = loader.load()?;
         let [mut theirs, mut their_load, mut ours, mut cold] = [f64::INFINITY; 4];
         for _ in 0..ROUNDS {

@@ -11,8 +11,12 @@ struct Memoization;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/incremental.md")]
 struct Incremental;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/grammar-files.md")]
 struct GrammarFiles;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/tutorial.md")]
 struct Tutorial;
 

@@ -7,7 +7,7 @@ mod toml_json;
 
 use std::ops::ControlFlow;
 
-use memoparse::{Compiled, Error, Grammar, Options, Parser, Rule};
+use memoparse::{Compiled, Error, Grammar, Options, Parser};
 
 use crate::{arith, backtrack, english, json, lua, toml};
 use json_text::JsonText;
@@ -121,10 +121,10 @@ static ALL: &[Bundled] = &[
     },
 ];
 
-fn with<'i, O, S>(
-    rule: Rule<'i, O, str, S>,
+fn with<'i, P: Parser<'i, str, S>, S>(
+    rule: P,
     options: &Options,
-) -> Result<Compiled<Rule<'i, O, str, S>, str, S>, Error> {
+) -> Result<Compiled<P, str, S>, Error> {
     Ok(rule.compile()?.with_options(options.clone()))
 }
 

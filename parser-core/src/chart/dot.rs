@@ -114,7 +114,8 @@ impl Picture<'_> {
             let target = match part {
                 Part::Before(Link { before: NONE, .. }) => None,
                 Part::Last(node, link @ Link { child: NONE, .. }) => self.leaf(node, link)?,
-                Part::Before(Link { before: part, .. }) | Part::Last(_, Link { child: part, .. }) => {
+                Part::Before(Link { before: part, .. })
+                | Part::Last(_, Link { child: part, .. }) => {
                     if let Some(link) = self.merged(part) {
                         pending.extend([Part::Last(part, link), Part::Before(link)]);
                         continue;

@@ -91,4 +91,3 @@ impl<'a> Ends<'a> {
         Ok(start..end)
     }
 }
-

@@ -12,6 +12,7 @@ use crate::options::Options;
 
 pub(super) type Describe = fn(&mut Describer) -> Expr;
 
+/// Collects the rules that a parser reaches, as grammar data.
 #[derive(Default)]
 pub struct Describer {
     /// A rule is `None` from its first mention until it is defined.

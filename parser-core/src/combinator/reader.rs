@@ -15,8 +15,10 @@ const ASSUMED_STACK: usize = 16 << 10;
 /// The reading has stopped, and the reader knows why. It has no size, so results stay small.
 pub struct Halted;
 
+/// A value read off the tape.
 pub type Read<T> = Result<T, Halted>;
 
+/// A place on the tape, and all that actions can reach.
 pub struct Reader<'r, 'i, I: ?Sized, S> {
     tape: slice::Iter<'r, u32>,
     indices: &'r [u32],

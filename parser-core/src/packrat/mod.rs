@@ -26,7 +26,7 @@ pub(crate) use plan::Terminal;
 use plan::{END_OF_INPUT, Entries, Mode, Plan, Purpose, Remembering};
 use program::Program;
 use session::Session;
-pub(crate) use terminals::{Scanned, Scanner, Terminals};
+pub(crate) use terminals::{Scanner, Terminals};
 use tracker::Tracker;
 
 use crate::error::{Failure, Stop};

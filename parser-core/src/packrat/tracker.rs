@@ -110,6 +110,8 @@ impl<'a> Tracker<'a> {
             self.restart(Some(start));
             self.items.extend(item);
         };
+        let is_exact =
+            |items: &[u32]| matches!(items, [only] if expectations[*only as usize].exact);
         match (scope, end) {
             (Scope::Label { name, atomic }, None) if atomic || furthest <= Some(start) => {
                 replace(Some(name))
@@ -121,11 +123,10 @@ impl<'a> Tracker<'a> {
             (Scope::Lookahead(_) | Scope::Mute | Scope::Label { atomic: true, .. }, _) => {
                 self.restart(None)
             }
+            (Scope::Rule(_), None) if is_exact(&self.items[base..]) => {}
             (Scope::Rule(name), None) if furthest == Some(start) => {
-                if !matches!(self.items[base..], [only] if expectations[only as usize].exact) {
-                    self.restart(furthest);
-                    self.items.push(name);
-                }
+                self.restart(furthest);
+                self.items.push(name);
             }
             (Scope::Rule(_), Some(end)) if end > start && furthest == Some(end) => {
                 let more = |item: &mut u32| expectations[*item as usize].more;

@@ -1,11 +1,11 @@
 //! The tests across crates, in one binary.
 
 mod cases;
-mod document;
-mod inspect;
 mod chart;
 mod combinators;
+mod document;
 mod grammars;
+mod inspect;
 mod memo;
 mod notation;
 mod packrat;

@@ -121,8 +121,8 @@ impl Code {
             builder.ins().call_indirect(hook, parameters[3], &parameters[..3]);
             builder.ins().return_(&[]);
         })?;
-        shared
-            .define(entry, entry_signature, |shared, builder| Function::entry(shared, builder))?;
+        #[expect(clippy::redundant_closure, reason = "the path is bound to one lifetime")]
+        shared.define(entry, entry_signature, |shared, code| Function::entry(shared, code))?;
         while let Some(proc) = shared.pending.pop() {
             let (id, signature) = (shared.function(proc), shared.proc_signature());
             shared.define(id, signature, |shared, builder| {

@@ -106,7 +106,8 @@ impl<'a> BruteForce<'a> {
                 self.open.push((*rule, from, to));
                 let insides = self.list(&self.rules[*rule], from, to)?;
                 self.open.pop();
-                found.extend(insides.iter().map(|inside| format!("(R{rule} {from}..{to}{inside})")));
+                found
+                    .extend(insides.iter().map(|inside| format!("(R{rule} {from}..{to}{inside})")));
             }
             Expr::Alt(choices) => {
                 for choice in choices {
@@ -124,8 +125,10 @@ impl<'a> BruteForce<'a> {
                     for (index, end) in ends.into_iter().enumerate() {
                         let nexts = self.list(part(expr, index), at, end)?;
                         self.spend(rows.len() * nexts.len())?;
-                        let longer = rows.iter().flat_map(|row| nexts.iter().map(move |next| (row, next)));
-                        (rows, at) = (longer.map(|(row, next)| format!("{row}{next}")).collect(), end);
+                        let longer =
+                            rows.iter().flat_map(|row| nexts.iter().map(move |next| (row, next)));
+                        (rows, at) =
+                            (longer.map(|(row, next)| format!("{row}{next}")).collect(), end);
                     }
                     found.extend(rows);
                 }

@@ -29,7 +29,8 @@ fn a_deterministic_grammar_has_the_errors_of_its_ordered_twin() {
     let gist = |error: &Error| {
         (error.span(), error.opened_at(), BTreeSet::from_iter(error.expected().to_vec()))
     };
-    for input in ["", "x", "[", "[1", "[1 ", "[1,", "[1 2]", "[[1, ]", "1x", "[\"a", "[nul]", "[]]"] {
+    for input in ["", "x", "[", "[1", "[1 ", "[1,", "[1 2]", "[[1, ]", "1x", "[\"a", "[nul]", "[]]"]
+    {
         let expected = peg(ordered).check(input).unwrap_err();
         assert_eq!(unordered.check(input).unwrap_err(), expected, "{input:?}");
         assert_eq!(gist(&tokens.check(input).unwrap_err()), gist(&expected), "{input:?}");
@@ -50,7 +51,10 @@ fn all_that_could_go_on_is_listed() {
 #[test]
 fn unknown_words_are_named_whole() {
     let grammar = load(Notation::Cfg, "S -> NP 'runs'\nNP -> 'it' | 'she'\nUnused -> 'walks'");
-    assert_eq!(complaint(&grammar, "it can't"), r#"4: expected 'runs', found the unknown word "can't""#);
+    assert_eq!(
+        complaint(&grammar, "it can't"),
+        r#"4: expected 'runs', found the unknown word "can't""#
+    );
     assert_eq!(complaint(&grammar, "it walks"), "4: expected 'runs', found 'walks'");
     assert_eq!(complaint(&grammar, " it "), "5: expected 'runs', found end of input");
     assert_eq!(

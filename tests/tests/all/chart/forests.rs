@@ -49,9 +49,14 @@ fn skipped_text_adds_no_parses_and_lies_outside_spans() {
 
 #[test]
 fn an_ordered_rule_gives_one_result_and_its_own_nodes() {
-    let grammar = peg("_s ::= Word+ _rest\n_rest ::= Digit*\nWord <- Letter+\nLetter <- [a-z]\nDigit ::= [0-9]");
+    let grammar = peg(
+        "_s ::= Word+ _rest\n_rest ::= Digit*\nWord <- Letter+\nLetter <- [a-z]\nDigit ::= [0-9]",
+    );
     assert_eq!(count(&grammar, "ab1"), "1");
-    assert_eq!(spans(&grammar, "ab1"), "[_s@0..3, Word@0..2, Letter@0..1, Letter@1..2, Digit@2..3]");
+    assert_eq!(
+        spans(&grammar, "ab1"),
+        "[_s@0..3, Word@0..2, Letter@0..1, Letter@1..2, Digit@2..3]"
+    );
 }
 
 #[test]
@@ -85,7 +90,10 @@ fn a_difference_judges_whole_spans() {
     assert_eq!(["i;", "if;", "ifé;"].map(|text| names.matches(text).unwrap()), [true, false, true]);
     let source = "S ::= [()]* - Balanced\nBalanced ::= ('(' Balanced ')')*";
     let unbalanced = load(Notation::Ebnf, source);
-    assert_eq!(["(()", "(())", ""].map(|text| unbalanced.matches(text).unwrap()), [true, false, false]);
+    assert_eq!(
+        ["(()", "(())", ""].map(|text| unbalanced.matches(text).unwrap()),
+        [true, false, false]
+    );
 }
 
 #[test]

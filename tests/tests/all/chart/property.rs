@@ -20,7 +20,9 @@ impl Generator {
         match self.random.below(if depth == 0 { 8 } else { 18 }) {
             0..=2 if first < self.rules => Expr::Call(self.random.within(first..=self.rules - 1)),
             3 => Expr::Text(""),
-            4 if is_peg && self.random.one_in(2) => self.random.pick(&[Expr::NotB, Expr::Run]).clone(),
+            4 if is_peg && self.random.one_in(2) => {
+                self.random.pick(&[Expr::NotB, Expr::Run]).clone()
+            }
             4 => Expr::Letter,
             ..=7 => Expr::Text(self.random.pick::<&str>(&["a", "a", "a", "b", "b", "ab"])),
             8..=11 => Expr::Seq(self.several(&mut inner)),
@@ -55,7 +57,8 @@ impl Generator {
 }
 
 fn spelling(expr: &Expr) -> String {
-    let joined = |parts: &[Expr], between| parts.iter().map(spelling).collect::<Vec<_>>().join(between);
+    let joined =
+        |parts: &[Expr], between| parts.iter().map(spelling).collect::<Vec<_>>().join(between);
     match expr {
         Expr::Text(text) => format!("'{text}'"),
         Expr::Letter => "[ab]".into(),
@@ -91,7 +94,9 @@ fn compare(rules: &[Expr], grammar: &Grammar, input: &str, case: &str, coverage:
     let mut brute = BruteForce::new(rules, input);
     let longest = brute.longest_prefix();
     assert_eq!(grammar.matches(input), Ok(longest == Some(input.len())), "{case}");
-    let Some(mut expected) = longest.map_or(Some(Vec::new()), |end| brute.parses(end)) else { return };
+    let Some(mut expected) = longest.map_or(Some(Vec::new()), |end| brute.parses(end)) else {
+        return;
+    };
     let prefix = grammar.tree_prefix(input).map(|(tree, _)| shape(tree.root()));
     assert_eq!(prefix.ok().as_ref(), expected.first(), "{case}");
 
@@ -135,18 +140,23 @@ fn agrees_with_brute_force(notation: Notation) {
         let mut random = Random::new(seed);
         let mut generator = Generator { rules: random.within(1..=4), random, notation };
         let rules: Vec<_> = (0..generator.rules).map(|index| generator.rule(index)).collect();
-        let lines = rules.iter().zip(0..).map(|(rule, id)| format!("R{id} ::= {}\n", spelling(rule)));
+        let lines =
+            rules.iter().zip(0..).map(|(rule, id)| format!("R{id} ::= {}\n", spelling(rule)));
         let ordered = if notation == Notation::Peg { "Run <- 'a'+" } else { "" };
         let source = lines.collect::<String>() + ordered;
         let grammar = load(notation, &source);
         for length in [0, 1, 2, 2, 3, 3, 4, 5] {
-            let input: String = (0..length).map(|_| generator.random.pick(&['a', 'a', 'b'])).collect();
+            let input: String =
+                (0..length).map(|_| generator.random.pick(&['a', 'a', 'b'])).collect();
             let case = format!("seed {seed}, input {input:?}:\n{source}");
             compare(&rules, &grammar, &input, &case, &mut coverage);
         }
     }
     let Coverage { mismatches, unique, ambiguous, infinite, naive } = coverage;
-    assert!([mismatches, unique, ambiguous, infinite, naive].iter().all(|&n| n > 30), "{coverage:?}");
+    assert!(
+        [mismatches, unique, ambiguous, infinite, naive].iter().all(|&n| n > 30),
+        "{coverage:?}"
+    );
 }
 
 #[test]

@@ -95,7 +95,8 @@ fn the_most_ambiguous_grammar_is_cubic_and_counts_catalan_numbers() {
     let count = forest.count().unwrap();
     assert_eq!(count.to_string(), "896519947090131496687170070074100632420837521538745909320");
     assert_eq!((count.to_u128(), count.is_infinite()), (None, false));
-    let first: Vec<_> = forest.trees().take(10).map(|tree| tree.unwrap().sexp().to_string()).collect();
+    let first: Vec<_> =
+        forest.trees().take(10).map(|tree| tree.unwrap().sexp().to_string()).collect();
     assert_eq!(first.iter().collect::<std::collections::HashSet<_>>().len(), 10);
 }
 
@@ -172,7 +173,8 @@ fn copied_empty_matches_are_listed_like_any_others() {
     for (tree, number) in grammar.forest("").unwrap().trees().zip(0..20) {
         let tree = tree.unwrap();
         let leaves = tree.root().descendants().filter(|node| !node.rule().starts_with('A'));
-        let digits: String = leaves.map(|leaf| if leaf.rule() == "X" { '0' } else { '1' }).collect();
+        let digits: String =
+            leaves.map(|leaf| if leaf.rule() == "X" { '0' } else { '1' }).collect();
         assert_eq!(digits, format!("{number:0256b}"));
     }
 }

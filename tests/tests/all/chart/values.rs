@@ -82,9 +82,15 @@ fn unordered_record<'i>() -> Rule<'i, Record<'i>> {
 #[test]
 fn every_capture_reads_as_it_does_in_an_ordered_rule() {
     for input in ["[]let 1", "-[1 , 22,]VAR 9 - 2 ^ 3 ^ 2 - ~1 ! ", "+[3]var~~4"] {
-        assert_eq!(unordered_record().parse(input).unwrap(), ordered_record().parse(input).unwrap());
+        assert_eq!(
+            unordered_record().parse(input).unwrap(),
+            ordered_record().parse(input).unwrap()
+        );
         let shape = |rule: Rule<'static, _>| format!("{:?}", rule.tree(input).unwrap());
-        assert_eq!(shape(unordered_record()).replace("unordered", "ordered"), shape(ordered_record()));
+        assert_eq!(
+            shape(unordered_record()).replace("unordered", "ordered"),
+            shape(ordered_record())
+        );
     }
 }
 
@@ -116,7 +122,10 @@ impl Token for Lexeme {
 
 #[rule(unordered)]
 fn names<'i>() -> Rule<'i, usize, [Lexeme]> {
-    alt((kind(Lexeme::Name).value(1), (names(), kind(Lexeme::Comma), names()).map(|(a, _, b)| a + b)))
+    alt((
+        kind(Lexeme::Name).value(1),
+        (names(), kind(Lexeme::Comma), names()).map(|(a, _, b)| a + b),
+    ))
 }
 
 #[test]

@@ -145,7 +145,7 @@ fn fenced<'i>() -> Rule<'i> {
 
 #[rule]
 fn even<'i>() -> Rule<'i> {
-    repeat(1.., one_of('0'..='9')).verify(|digits: &str| digits.len() % 2 == 0).void()
+    repeat(1.., one_of('0'..='9')).verify(|digits: &str| digits.len().is_multiple_of(2)).void()
 }
 
 #[rule]
