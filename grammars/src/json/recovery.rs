@@ -15,12 +15,9 @@ type Member<'i> = (Cow<'i, str>, Value<'i>);
 #[rule(version = 1)]
 pub(super) fn _repaired<'i>() -> Rule<'i, Value<'i>> {
     // If a stray bracket closed the outermost one, more items follow.
-    let more = repeat(1.., alt((token(one_of(",]}")).void(), _array_item().void())));
-    let more = preceded(peek(alt((one_of(",]}").void(), _key()))), more).void();
-    let junk = || repeat(0.., (not(_sound_bracket()), _lexeme()));
-    let stray = (not(eof()), eof().recover(junk()), opt(_bracket())).void();
-    let late = preceded(value().recover(junk()), opt(_bracket())).map(Option::unwrap_or_default);
-    terminated(alt((_bracket(), value(), late)), repeat(0.., alt((more, stray))))
+    let more = alt((_array_item().void(), (token(one_of("]}")), opt(token(','))).void()));
+    let first = alt((_bracket(), value().recover(repeat(0.., any()))));
+    terminated(first, (opt(token(',')), repeat(0.., more)))
 }
 
 #[rule]
@@ -30,17 +27,20 @@ fn _bracket<'i>() -> Rule<'i, Value<'i>> {
 
 #[rule(version = 1)]
 fn broken_object<'i>() -> Rule<'i, Value<'i>> {
-    delimited(token('{'), repeat(0.., _object_item()), opt(token(close('}'))))
-        .map(|members| Value::Object(members.into_iter().flatten().collect()))
+    let items = delimited(token('{'), repeat(0.., _object_item()), opt(token(close('}'))));
+    let members = items.map(|items| items.into_iter().flatten().collect());
+    alt((left_open('{', member(), '}'), members))
+        .map(|members| Value::Object(members.into_iter().collect()))
 }
 
 #[rule(version = 1)]
 fn broken_array<'i>() -> Rule<'i, Value<'i>> {
-    delimited(token('['), repeat(0.., _array_item()), opt(token(close(']'))))
-        .map(|elements| Value::Array(elements.into_iter().flatten().collect()))
+    let items = delimited(token('['), repeat(0.., _array_item()), opt(token(close(']'))));
+    let elements = items.map(|items| items.into_iter().flatten().collect());
+    alt((left_open('[', value(), ']'), elements)).map(Value::Array)
 }
 
-#[rule]
+#[rule(version = 1)]
 fn broken_member<'i>() -> Rule<'i, Member<'i>> {
     separated_pair(token(string()), token(':'), _bracket())
 }
@@ -49,52 +49,55 @@ fn broken_member<'i>() -> Rule<'i, Member<'i>> {
 
 #[rule(version = 1)]
 fn _object_item<'i>() -> Rule<'i, Option<Member<'i>>> {
-    let odd = alt((broken_member().map(Some), (_sound_bracket(), _bracket()).value(None)));
-    let more = (token(','), alt((peek('"').context("string").void(), member().void())));
-    item(member, more, odd, _object_junk(), '}')
+    let element = (_sound_bracket(), _bracket()).value(None);
+    let comma = || (token(','), peek((token(string()), ':'))).void();
+    item(alt((_member().map(Some), element)), member(), _sound_member(), comma, '}')
 }
 
 #[rule(version = 1)]
 fn _array_item<'i>() -> Rule<'i, Option<Value<'i>>> {
-    let member = preceded(_key(), alt((member(), broken_member()))).map(|(_, value)| value);
-    let element = (value(), alt((',', ']'))).void();
-    let more = (token(','), alt((not(alt((_key(), one_of("]}").void(), eof()))), element)));
-    let odd = alt((member, _bracket())).map(Some);
-    item(|| preceded(not(_key()), value()), more, odd, _array_junk(), ']')
+    let member = preceded(peek((token(string()), ':')), _member()).map(|(_, value)| value);
+    let element = alt((member, _bracket(), not_last(value()))).map(Some);
+    item(element, value(), _sound_element(), || token(',').void(), ']')
 }
 
-/// A `usual` item and what leads to `more` of them, or an `odd` one, which anything may follow.
-fn item<'i, O, P: Parser<'i, Output = O>>(
-    usual: impl Fn() -> P,
-    more: impl Parser<'i>,
-    odd: impl Parser<'i, Output = Option<O>>,
-    junk: Rule<'i>,
+#[rule]
+fn _member<'i>() -> Rule<'i, Member<'i>> {
+    let has_bracket = || peek((token(string()), token(':'), one_of("[{")));
+    alt((preceded(has_bracket(), alt((member(), broken_member()))), not_last(member())))
+}
+
+/// An item and its comma. If there is none, `expected` says so. What follows an error is skipped,
+/// up to where `sound` matches or through `comma`.
+fn item<'i, O, E, P: Parser<'i, Output = ()>>(
+    item: impl Parser<'i, Output = Option<O>>,
+    expected: Rule<'i, E>,
+    sound: Rule<'i>,
+    comma: impl Fn() -> P,
     closer: char,
 ) -> impl Parser<'i, Output = Option<O>> {
-    let label = if closer == ']' { "']'" } else { "'}'" };
+    let piece = || (not(alt((sound, comma(), _sound_close()))), _lexeme());
+    let junk = || (repeat(0.., piece()), opt(comma())).void();
     let last = || alt((close(closer), eof()));
-    let end = alt((more.void(), peek(closer).context(label).void()));
-    let comma = (token(','), not(one_of("]}")).context("another item")).void();
-    let any_end = alt((comma, peek(last()).context(label)));
-    let item = alt((
-        terminated(usual().map(Some), end.recover(junk)),
-        terminated(odd, any_end.recover(junk)),
-        usual().map(|_| None).recover(junk),
-    ));
-    preceded(not(last()), item)
+    let more = (token(','), alt((not(one_of("]}")), expected.void())));
+    let end = alt((more.void(), peek(last()).context(if closer == ']' { "']'" } else { "'}'" })));
+    let none = expected.map(|_| None).recover(alt((comma(), (_lexeme(), junk()).void())));
+    preceded(not(last()), alt((terminated(item, end.recover(junk())), none)))
 }
 
-#[rule]
-fn _object_junk<'i>() -> Rule<'i> {
-    let comma = || (token(','), peek((token(string()), not(_item_end())))).void();
-    let piece = (not(alt((_sound_member(), _sound_close(), comma()))), _lexeme());
-    (repeat(0.., piece), opt(comma())).void()
+/// A bracket with no error but that the input ends in it.
+fn left_open<'i, O>(
+    open: char,
+    item: Rule<'i, O>,
+    close: char,
+) -> impl Parser<'i, Output = Vec<O>> {
+    let items = terminated(separated(0.., item, token(',')), peek(eof()));
+    delimited(token(open), items, close.recover(()))
 }
 
-#[rule]
-fn _array_junk<'i>() -> Rule<'i> {
-    let sound = alt((_sound_member(), _sound_close(), (value(), _item_end()).void()));
-    (repeat(0.., (not(sound), not(','), _lexeme())), opt(token(','))).void()
+/// The input cannot end in a scalar, however the brackets before it were meant.
+fn not_last<'i, O>(item: Rule<'i, O>) -> impl Parser<'i, Output = O> {
+    terminated(item, not(eof()).context("closing bracket").recover(()))
 }
 
 /// The right closing bracket, or a wrong one that is in a likely place.
@@ -117,14 +120,14 @@ fn _sound_member<'i>() -> Rule<'i> {
 }
 
 #[rule]
-fn _sound_bracket<'i>() -> Rule<'i> {
-    let object = (opt(token('[')), token('{'), token(string()), ':');
-    peek(alt((object.void(), (peek(one_of("[{")), value()).void())))
+fn _sound_element<'i>() -> Rule<'i> {
+    peek(alt((_sound_member(), (value(), _item_end()).void())))
 }
 
 #[rule]
-fn _key<'i>() -> Rule<'i> {
-    peek((token(string()), ':')).void()
+fn _sound_bracket<'i>() -> Rule<'i> {
+    let object = (opt(token('[')), token('{'), token(string()), ':');
+    peek(alt((object.void(), (peek(one_of("[{")), value()).void())))
 }
 
 #[rule]
