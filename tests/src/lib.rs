@@ -1,8 +1,10 @@
 //! What the tests across crates share.
 
+pub mod edits;
 pub mod modes;
 pub mod ordered;
 pub mod random;
+pub mod unordered;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/memoization.md")]

@@ -1,6 +1,5 @@
 //! Unordered rules and their forests.
 
-mod brute_force;
 mod errors;
 mod forests;
 mod property;

@@ -1,10 +1,10 @@
 //! After any edits, a document's tree and errors are those of a fresh parse.
 
 use memoparse::{Document, Grammar, MemoMode, prelude::*};
+use memoparse_tests::edits::Checked;
 use memoparse_tests::ordered::{Peg, Style};
 use memoparse_tests::random::{Random, seeds};
 
-use super::checked::Checked;
 use super::{bundled, peg};
 
 fn random_grammars(style: Style, count: u64) {
@@ -17,16 +17,7 @@ fn random_grammars(style: Style, count: u64) {
         let name = format!("seed {seed}\n{rules}");
         let mut checked = Checked::new(&grammar, &text, random.one_in(2), memo, &name);
         for _ in 0..8 {
-            let new = match random.below(4) {
-                0 => String::new(),
-                1 => rules.character(&mut random).into(),
-                2 => rules.sentence(&mut random, 6),
-                _ => checked.excerpt(&mut random, 6),
-            };
-            let (range, old) = checked.edit_anywhere(&mut random, &new);
-            if random.one_in(3) {
-                checked.edit(range, &old);
-            }
+            checked.edit_for(&rules, &mut random);
             hits += checked.document.stats().hits;
             matches += u64::from(checked.document.errors().is_empty());
         }

@@ -1,4 +1,3 @@
-mod checked;
 mod equality;
 mod refusals;
 mod work;

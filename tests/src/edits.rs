@@ -3,13 +3,17 @@
 use std::ops::Range;
 
 use memoparse::{Document, Error, Grammar, MemoMode, Node, Tree};
-use memoparse_tests::random::Random;
 
+use crate::ordered::Peg;
+use crate::random::Random;
+
+/// It panics at the first difference.
 pub struct Checked {
     grammar: Grammar,
     recovering: bool,
+    /// What is being tested.
     pub document: Document,
-    pub text: String,
+    text: String,
     /// For each byte, a hash of the rules around it.
     paths: Vec<u64>,
     /// What a failure prints.
@@ -35,6 +39,7 @@ impl Checked {
         checked
     }
 
+    /// Replaces `range` by `new`.
     pub fn edit(&mut self, range: Range<usize>, new: &str) {
         self.story += &format!("\nedit({range:?}, {new:?})");
         self.text.replace_range(range.clone(), new);
@@ -68,6 +73,20 @@ impl Checked {
         let undo = (start..start + new.len(), self.text[start..end].to_owned());
         self.edit(start..end, new);
         undo
+    }
+
+    /// Makes an edit that means something to `rules`, and sometimes undoes it.
+    pub fn edit_for(&mut self, rules: &Peg, random: &mut Random) {
+        let new = match random.below(4) {
+            0 => String::new(),
+            1 => rules.character(random).into(),
+            2 => rules.sentence(random, 6),
+            _ => self.excerpt(random, 6),
+        };
+        let (range, old) = self.edit_anywhere(random, &new);
+        if random.one_in(3) {
+            self.edit(range, &old);
+        }
     }
 
     /// A piece of the text, which the grammar is likely to know.

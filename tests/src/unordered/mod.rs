@@ -1,0 +1,8 @@
+//! Random grammars of unordered rules, and brute force to judge the chart by.
+
+mod agreement;
+mod brute_force;
+mod generate;
+
+pub use agreement::{Coverage, compare};
+pub use generate::{Cfg, input};
