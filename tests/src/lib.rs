@@ -29,3 +29,7 @@ struct Combinators;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/bundled-grammars.md")]
 struct BundledGrammars;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/ambiguity.md")]
+struct Ambiguity;
