@@ -18,6 +18,14 @@ use crate::tree::Tree;
 /// It comes from a grammar file, from [`Rule::grammar`](crate::Rule::grammar) or from a
 /// [`GrammarBuilder`](crate::GrammarBuilder). Clones are cheap and share their compiled programs,
 /// across threads too.
+///
+/// ```
+/// let grammar = memoparse::Grammar::from_peg("Pair <- Num ',' Num   Num <- [0-9]+")?;
+/// assert_eq!(grammar.tree("3,14")?.sexp().to_string(), r#"(Pair (Num "3") (Num "14"))"#);
+/// assert_eq!(grammar.check("3,").unwrap_err().column(), Some(3));
+/// assert!(grammar.with_start("Num")?.matches("14")?);
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 pub struct Grammar<I: ?Sized = str> {
     shared: Arc<Shared>,
     options: Options,
@@ -127,6 +135,14 @@ impl<I: Input + ?Sized> Grammar<I> {
 
     /// Parses on past errors, where the grammar says how, and gives a tree with a node named
     /// `!error` for each stretch that was skipped. What the start rule leaves over is one too.
+    ///
+    /// ```
+    /// let grammar = memoparse::Grammar::from_peg("List <- (&. [0-9]^[^;]+ ';')+")?;
+    /// let recovered = grammar.recover("1;x;3;")?;
+    /// assert_eq!(recovered.errors[0].column(), Some(3));
+    /// assert_eq!(recovered.output.root().child("!error").unwrap().text(), "x");
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
     pub fn recover<'i>(&self, input: &'i I) -> Result<Recovered<Tree<'i, I>>, Error> {
         let encoded = self.encode(input)?;
         let Recovered { output, errors } = self.recover_tape(input, &encoded, Output::Tree)?;

@@ -33,6 +33,27 @@ pub trait Text: Input + 'static {
 }
 
 /// A token from your lexer. A grammar matches it by its kind, with [`kind`](crate::combinator::kind).
+///
+/// ```
+/// use memoparse::prelude::*;
+///
+/// #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// enum Kind { Number, Plus }
+///
+/// struct Lexeme(Kind, u32);
+///
+/// impl Token for Lexeme {
+///     type Kind = Kind;
+///
+///     fn kind(&self) -> Kind {
+///         self.0
+///     }
+/// }
+///
+/// let tokens = [Lexeme(Kind::Number, 1), Lexeme(Kind::Plus, 0), Lexeme(Kind::Number, 2)];
+/// let number = kind(Kind::Number).map(|token: &Lexeme| token.1);
+/// assert_eq!(separated(1.., number, kind(Kind::Plus)).parse(&tokens[..]), Ok(vec![1, 2]));
+/// ```
 pub trait Token {
     /// Usually an enum with no fields. Errors show its `Debug` form.
     type Kind: Clone + Debug + Eq + Hash + Send + Sync + 'static;

@@ -23,10 +23,17 @@
 //!
 //! - [`combinator`] and [`#[rule]`](macro@rule) write a grammar in Rust, with typed values.
 //! - [`Grammar`] loads one from a file, and gives a [`Tree`] or a verdict.
+//! - [`Forest`] counts and lists the parses of an ambiguous input.
 //! - [`Document`] parses a text again after each edit, and only where it changed.
 //! - [`Options`] sets the memo mode and the limits.
 //! - [`inspect`] counts, traces and profiles a parse.
 //! - [`memo`] memoizes plain functions.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `jit` | Machine code for grammars that see much input. See [`Native`]. |
+//! | `serde` | `Serialize` for trees, errors and statistics. |
+//! | `persist` | Saving and loading the tables of memoized functions. |
 
 // `#[rule]` names the crate, and the notations are written with it.
 extern crate self as memoparse;

@@ -47,6 +47,16 @@ pub enum Native {
 }
 
 /// Stops parses from another thread. Clones share one switch.
+///
+/// ```
+/// use memoparse::{Cancel, ErrorKind, Grammar, Options};
+///
+/// let cancel = Cancel::new();
+/// let grammar = Grammar::from_peg("S <- .*")?.with_options(Options::new().cancel_with(&cancel));
+/// std::thread::spawn(move || cancel.cancel()).join().unwrap();
+/// assert_eq!(grammar.check("text").unwrap_err().kind(), ErrorKind::Cancelled);
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 

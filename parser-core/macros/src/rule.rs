@@ -61,7 +61,8 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> syn::Result<TokenStr
     let version = version.map_or(quote!(None), |version| quote!(Some(#version)));
     let place =
         quote_spanned!(sig.ident.span()=> (::core::file!(), ::core::line!(), ::core::column!()));
-    let parts = quote!(<#rule as ::memoparse::combinator::Signature>);
+    let hidden = quote!(::memoparse::combinator::__expansion);
+    let parts = quote!(<#rule as #hidden::Signature>);
     let marker = quote!(::core::marker::PhantomData::<#rule>);
     let body = quote!(__body(#marker));
     Ok(quote! {
@@ -78,20 +79,20 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> syn::Result<TokenStr
             // Named functions are compiled once, where closures would be again in each user's crate.
             fn __describe #generics (
                 _: ::core::marker::PhantomData<#rule>,
-                describer: &mut ::memoparse::combinator::Describer,
-            ) -> ::memoparse::combinator::Expr #bounds {
+                describer: &mut #hidden::Describer,
+            ) -> #hidden::Expr #bounds {
                 ::memoparse::Parser::describe(&#body, describer)
             }
 
             fn __read #generics (
                 _: ::core::marker::PhantomData<#rule>,
-                reader: &mut ::memoparse::combinator::Reader<'_, #input, #parts::Input, #parts::State>,
-            ) -> ::memoparse::combinator::Read<#parts::Output> #bounds {
+                reader: &mut #hidden::Reader<'_, #input, #parts::Input, #parts::State>,
+            ) -> #hidden::Read<#parts::Output> #bounds {
                 ::memoparse::Parser::read(&#body, reader)
             }
 
-            static __RULE: ::memoparse::combinator::Descriptor =
-                ::memoparse::combinator::Descriptor::new(#name, #unordered, ::core::option::Option::#version, #place);
+            static __RULE: #hidden::Descriptor =
+                #hidden::Descriptor::new(#name, #unordered, ::core::option::Option::#version, #place);
             ::memoparse::Rule::new(&__RULE, |describer| __describe(#marker, describer), __read)
         }
     })

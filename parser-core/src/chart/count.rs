@@ -8,6 +8,14 @@ use super::{graph::Graph, meter::Meter, recognizer::Recorder};
 use crate::error::Stop;
 
 /// An exact number of parses, of any size. It prints as decimal digits, or as `infinite`.
+///
+/// ```
+/// let grammar = memoparse::Grammar::from_peg("S ::= ('a' | 'a')*")?;
+/// let count = grammar.forest(&"a".repeat(64))?.count()?;
+/// assert_eq!((count.to_u64(), count.to_u128()), (None, Some(1 << 64)));
+/// assert_eq!(count.to_string(), "18446744073709551616");
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct ParseCount(Option<BigUint>);
 

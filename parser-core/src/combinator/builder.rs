@@ -81,6 +81,12 @@ impl<I: Input + ?Sized> GrammarBuilder<I> {
     }
 }
 
+impl<I: ?Sized> std::fmt::Debug for GrammarBuilder<I> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("GrammarBuilder").finish_non_exhaustive()
+    }
+}
+
 /// Matches the rule with this name in a [`GrammarBuilder`].
 pub fn call<'i, I: Input + ?Sized + 'i, S>(
     name: impl AsRef<str>,

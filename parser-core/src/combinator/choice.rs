@@ -123,6 +123,11 @@ parser!(impl[P: Parser<'i, I, S>] Opt<P> => Option<P::Output> {
 });
 
 /// Matches `parser` or nothing.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!((opt('-'), '1').parse("1"), Ok((None, '1')));
+/// ```
 #[doc(alias = "or_not")]
 #[inline(always)]
 pub fn opt<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(

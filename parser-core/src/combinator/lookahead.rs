@@ -14,6 +14,11 @@ parser!(impl[P: Parser<'i, I, S>] Peek<P> => P::Output {
 });
 
 /// Matches where `parser` does and gives its value, but consumes nothing and leaves no nodes.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(peek('a').parse_prefix("ab"), Ok(('a', "ab")));
+/// ```
 #[doc(alias = "rewind")]
 #[inline(always)]
 pub fn peek<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
@@ -23,6 +28,12 @@ pub fn peek<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
 }
 
 /// Matches where `parser` does not, and consumes nothing.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// let comment = delimited("/*", repeat(0.., (not("*/"), any())).text(), "*/");
+/// assert_eq!(comment.parse("/*a*b*/"), Ok("a*b"));
+/// ```
 #[inline(always)]
 pub fn not<'i, I: Input + ?Sized + 'i, S>(
     parser: impl Parser<'i, I, S>,
@@ -31,6 +42,12 @@ pub fn not<'i, I: Input + ?Sized + 'i, S>(
 }
 
 /// Matches at the end of the input.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// let line = terminated(repeat(1.., none_of('\n')).text(), alt(('\n'.void(), eof())));
+/// assert_eq!(repeat(0.., line).parse("a\nb"), Ok(vec!["a", "b"]));
+/// ```
 #[doc(alias("end", "EOI"))]
 #[inline(always)]
 pub fn eof<'i, I: Input + ?Sized + 'i, S>() -> impl Parser<'i, I, S, Output = ()> {

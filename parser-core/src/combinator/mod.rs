@@ -3,6 +3,8 @@
 //!
 //! Each combinator describes itself as grammar data, and later reads its value off the tape of the
 //! winning parse. So matching never runs an action, and an action runs once.
+//!
+//! The traits here are for bounds, and are not to be implemented outside this crate.
 
 mod builder;
 mod choice;
@@ -28,10 +30,16 @@ pub use repeat::{Count, Repeat, Separated, fold_left, fold_right, repeat, separa
 pub use rule::Rule;
 pub use sequence::{delimited, preceded, separated_pair, terminated};
 pub use set::{Set, none_of, one_of, unicode};
+
+use describer::Describer;
+use reader::{Read, Reader};
+use rule::Descriptor;
+
+/// What the code that `#[rule]` writes must name. It may change in any release.
 #[doc(hidden)]
-pub use {
-    crate::grammar::Expr,
-    describer::Describer,
-    reader::{Read, Reader},
-    rule::{Descriptor, Signature},
-};
+pub mod __expansion {
+    pub use super::describer::Describer;
+    pub use super::reader::{Read, Reader};
+    pub use super::rule::{Descriptor, Signature};
+    pub use crate::grammar::Expr;
+}

@@ -72,12 +72,27 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Converts the value.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// assert_eq!(repeat(0.., 'a').map(|all| all.len()).parse("aaa"), Ok(3));
+    /// ```
     #[inline(always)]
     fn map<O>(self, action: impl Fn(Self::Output) -> O) -> impl Parser<'i, I, S, Output = O> {
         Map(self, move |value, _: &mut S| action(value))
     }
 
     /// Converts the value, with the caller's state at hand: an arena or an interner, say.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let word = repeat(1.., one_of('a'..='z')).text();
+    /// let word = word.map_with_state(|word, seen: &mut Vec<_>| seen.push(word));
+    /// let mut seen = Vec::new();
+    /// separated(1.., word, ' ').parse_with_state("to be", &mut seen)?;
+    /// assert_eq!(seen, ["to", "be"]);
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
     #[inline(always)]
     fn map_with_state<O>(
         self,
@@ -88,6 +103,13 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
 
     /// Converts the value, or ends the parse with an error that points at this match. It does not
     /// backtrack: [`Parser::verify`] does. Return an [`Invalid`] to point elsewhere.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let byte = repeat(1.., one_of('0'..='9')).text().try_map(str::parse::<u8>);
+    /// assert_eq!(byte.parse("255"), Ok(255));
+    /// assert_eq!(byte.parse("256").unwrap_err().span(), Some(0..3));
+    /// ```
     #[doc(alias = "map_res")]
     #[inline(always)]
     fn try_map<O, E: Into<Invalid>>(
@@ -127,6 +149,11 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Gives a clone of `value` for each match.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// assert_eq!(alt(("yes".value(true), "no".value(false))).parse("no"), Ok(false));
+    /// ```
     #[doc(alias = "to")]
     #[inline(always)]
     fn value<O: Clone>(self, value: O) -> impl Parser<'i, I, S, Output = O> {
@@ -141,6 +168,11 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Gives the input that was matched, borrowed.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// assert_eq!((opt('-'), '1', '.').text().parse("-1."), Ok("-1."));
+    /// ```
     #[doc(alias("take", "recognize", "to_slice"))]
     #[inline(always)]
     fn text(self) -> impl Parser<'i, I, S, Output = &'i I> {
@@ -155,6 +187,11 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Gives the value and the offsets of the match.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// assert_eq!(preceded(' ', 'é'.with_span()).parse(" é"), Ok(('é', 1..3)));
+    /// ```
     #[doc(alias = "spanned")]
     #[inline(always)]
     fn with_span(self) -> impl Parser<'i, I, S, Output = (Self::Output, Range<usize>)> {
@@ -163,6 +200,12 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
 
     /// Matches only if `test` accepts the matched text, and otherwise backtracks. It steers the
     /// match, so it must depend on that text alone.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let name = repeat(1.., one_of('a'..='z')).text().verify(|word: &str| word != "if");
+    /// assert_eq!(alt((name, "if".value("a keyword"))).parse("if"), Ok("a keyword"));
+    /// ```
     #[doc(alias = "filter")]
     #[inline(always)]
     fn verify(
@@ -176,6 +219,12 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Errors say that `label` was expected, where this fails at its start.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let error = one_of('0'..='9').context("a digit").parse("x").unwrap_err();
+    /// assert_eq!(error.message(), "expected a digit, found 'x'");
+    /// ```
     #[doc(alias = "labelled")]
     #[inline(always)]
     fn context(self, label: &'static str) -> impl Parser<'i, I, S, Output = Self::Output> {
@@ -185,6 +234,14 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     /// Says that this must match here: `e^Skip` in a grammar file. If it does not, an ordinary
     /// parse fails at once. A recovering parse records the error, passes over what `skip` matches,
     /// and goes on with the default value.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// let digit = one_of('0'..='9').text().recover(repeat(0.., none_of(',')));
+    /// let recovered = separated(1.., digit, ',').compile()?.recover("1,x,3")?;
+    /// assert_eq!((recovered.output, recovered.errors.len()), (Some(vec!["1", "", "3"]), 1));
+    /// # Ok::<(), memoparse::Error>(())
+    /// ```
     #[inline(always)]
     fn recover(self, skip: impl Parser<'i, I, S>) -> impl Parser<'i, I, S, Output = Self::Output>
     where
@@ -284,6 +341,15 @@ impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>> Parser<'i, I, S> for &P
 }
 
 /// A parser with its grammar built, and the [`Options`] that it runs with.
+///
+/// ```
+/// use memoparse::{Options, prelude::*};
+///
+/// let bits = repeat(1.., one_of("01")).compile()?.with_options(Options::new().max_input(64));
+/// assert_eq!(bits.parse("10")?, ['1', '0']);
+/// assert!(bits.grammar().matches("111")?);
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 pub struct Compiled<P, I: ?Sized = str, S = ()> {
     parser: P,
     grammar: Grammar<I>,
@@ -426,6 +492,18 @@ impl<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S> Compiled<P, I, S> {
         errors.extend(refusals.into_iter().map(|stop| reporter.error(stop)));
         errors.sort_by_key(|error| error.span().map(|span| span.start));
         Ok(Recovered { output, errors })
+    }
+}
+
+impl<P: Clone, I: Input + ?Sized, S> Clone for Compiled<P, I, S> {
+    fn clone(&self) -> Self {
+        Compiled { parser: self.parser.clone(), grammar: self.grammar.clone(), state: PhantomData }
+    }
+}
+
+impl<P, I: Input + ?Sized, S> std::fmt::Debug for Compiled<P, I, S> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Compiled").field("grammar", &self.grammar).finish_non_exhaustive()
     }
 }
 

@@ -63,6 +63,12 @@ parser!(impl[F: Fn(&mut Describer) -> Expr] Item<F> => I::Item<'i> {
 });
 
 /// Matches a text that is known only at run time. A `&'static str` is a parser as it stands.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// let fence = "~".repeat(3);
+/// assert_eq!(literal(fence.as_str()).parse("~~~"), Ok("~~~"));
+/// ```
 #[doc(alias("tag", "just"))]
 #[inline(always)]
 pub fn literal<'i, I: Text + ?Sized, S>(
@@ -103,12 +109,17 @@ pub fn keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'
 }
 
 /// Matches any one character, byte or token.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(preceded('\\', any()).parse("\\é"), Ok('é'));
+/// ```
 #[inline(always)]
 pub fn any<'i, I: Input + ?Sized + 'i, S>() -> impl Parser<'i, I, S, Output = I::Item<'i>> {
     Item(|_: &mut Describer| Kind::Class(Class::any()).into())
 }
 
-/// Matches one [`Token`] of this kind.
+/// Matches one token of this kind. [`Token`] has an example.
 #[inline(always)]
 pub fn kind<'i, T: Token + 'i, S>(kind: T::Kind) -> impl Parser<'i, [T], S, Output = &'i T> {
     Item(move |describer: &mut Describer| {

@@ -142,6 +142,11 @@ pub fn separated<P, Q>(count: impl Count, item: P, separator: Q) -> Separated<P,
 
 impl<P, Q> Separated<P, Q> {
     /// Lets a separator follow the last item.
+    ///
+    /// ```
+    /// # use memoparse::prelude::*;
+    /// assert_eq!(separated(0.., 'a', ',').allow_trailing().parse("a,a,"), Ok(vec!['a', 'a']));
+    /// ```
     #[must_use]
     #[inline(always)]
     pub fn allow_trailing(self) -> Self {

@@ -60,6 +60,11 @@ pub fn delimited<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
 }
 
 /// Matches both, and gives the second value.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(preceded('#', any()).parse("#a"), Ok('a'));
+/// ```
 #[doc(alias = "ignore_then")]
 #[inline(always)]
 pub fn preceded<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
@@ -70,6 +75,11 @@ pub fn preceded<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
 }
 
 /// Matches both, and gives the first value.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(terminated(any(), ';').parse("a;"), Ok('a'));
+/// ```
 #[doc(alias = "then_ignore")]
 #[inline(always)]
 pub fn terminated<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
@@ -80,6 +90,11 @@ pub fn terminated<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
 }
 
 /// Matches all three, and gives the outer values.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(separated_pair('x', '=', any()).parse("x=1"), Ok(('x', '1')));
+/// ```
 #[inline(always)]
 pub fn separated_pair<'i, I: Input + ?Sized + 'i, S, A: Parser<'i, I, S>, B: Parser<'i, I, S>>(
     first: A,

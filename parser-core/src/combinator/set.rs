@@ -93,6 +93,11 @@ struct Unicode(&'static str);
 
 /// A Unicode general category, script or binary property, such as `"L"`, `"Greek"` or
 /// `"XID_Start"`.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(repeat(1.., one_of(unicode("Lu"))).text().parse("ÉΛ"), Ok("ÉΛ"));
+/// ```
 #[inline(always)]
 pub fn unicode(name: &'static str) -> impl Set<Input = str> + Copy {
     Unicode(name)
@@ -122,6 +127,11 @@ pub fn one_of<'i, T: Set, S>(
 }
 
 /// Matches one character or byte that is not in the [`Set`].
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(repeat(0.., none_of(",;")).text().parse_prefix("ab;c"), Ok(("ab", ";c")));
+/// ```
 #[inline(always)]
 pub fn none_of<'i, T: Set, S>(
     set: T,

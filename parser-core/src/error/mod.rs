@@ -92,6 +92,13 @@ impl Limit {
 
 impl Error {
     /// An error of your own, to be shown like the parser's. [`Error::at`] gives it a place.
+    ///
+    /// ```
+    /// use memoparse::{Error, ErrorKind};
+    ///
+    /// let error = Error::new(ErrorKind::Invalid, "`y` is not defined").at("x = y", 4..5);
+    /// assert!(error.in_file("a.txt").to_string().starts_with("a.txt:1:5: `y` is not defined"));
+    /// ```
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let help = match kind {
             ErrorKind::Limit(limit) => Some(format!("`Options::{}` raises it", limit.setter())),

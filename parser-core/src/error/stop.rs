@@ -44,6 +44,14 @@ pub(crate) struct Opened {
 
 /// Why an action refuses a match. Anything that implements `Display` converts to it, and then
 /// points at all that the parser matched.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// let range = separated_pair(any(), '-', any().with_span()).try_map(|(low, (high, span))| {
+///     if low <= high { Ok(low..=high) } else { Err(Invalid::at(span, "this end is too low")) }
+/// });
+/// assert_eq!(range.parse("z-a").unwrap_err().column(), Some(3));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Invalid {
     pub(crate) span: Option<Range<usize>>,

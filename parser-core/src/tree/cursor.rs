@@ -4,6 +4,16 @@ use super::Node;
 use crate::input::Input;
 
 /// A position in a tree that knows the way back up. Each move says whether it was possible.
+///
+/// ```
+/// let tree = memoparse::Grammar::from_peg("List <- '(' List* ')'")?.tree("((())())")?;
+/// let (mut cursor, mut depths) = (tree.root().cursor(), Vec::new());
+/// while cursor.goto_next() {
+///     depths.push(cursor.depth());
+/// }
+/// assert_eq!(depths, [1, 2, 1]);
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 pub struct Cursor<'t, 'i, I: ?Sized = str> {
     node: Node<'t, 'i, I>,
     ancestors: Vec<Node<'t, 'i, I>>,
@@ -53,5 +63,17 @@ impl<'t, 'i, I: Input + ?Sized> Cursor<'t, 'i, I> {
             }
         }
         true
+    }
+}
+
+impl<I: ?Sized> Clone for Cursor<'_, '_, I> {
+    fn clone(&self) -> Self {
+        Cursor { node: self.node, ancestors: self.ancestors.clone() }
+    }
+}
+
+impl<I: Input + ?Sized> std::fmt::Debug for Cursor<'_, '_, I> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Cursor").field("node", &self.node).field("depth", &self.depth()).finish()
     }
 }

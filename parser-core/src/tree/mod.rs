@@ -53,6 +53,18 @@ pub struct Node<'t, 'i, I: ?Sized = str> {
 }
 
 /// A part of a node: a child, or the input between two children.
+///
+/// ```
+/// use memoparse::{Grammar, Piece};
+///
+/// let tree = Grammar::from_peg("Sum <- Num '+' Num   Num <- [0-9]+")?.tree("1+23")?;
+/// let pieces = tree.root().pieces().map(|piece| match piece {
+///     Piece::Node(node) => node.rule(),
+///     Piece::Text(text) => text,
+/// });
+/// assert!(pieces.eq(["Num", "+", "Num"]));
+/// # Ok::<(), memoparse::Error>(())
+/// ```
 pub enum Piece<'t, 'i, I: ?Sized = str> {
     /// A child.
     Node(Node<'t, 'i, I>),
@@ -189,6 +201,23 @@ impl<I: ?Sized> Clone for Node<'_, '_, I> {
 }
 
 impl<I: ?Sized> Copy for Node<'_, '_, I> {}
+
+impl<I: ?Sized> Clone for Piece<'_, '_, I> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<I: ?Sized> Copy for Piece<'_, '_, I> {}
+
+impl<I: Input + ?Sized> std::fmt::Debug for Piece<'_, '_, I> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Piece::Node(node) => f.debug_tuple("Node").field(node).finish(),
+            Piece::Text(text) => f.debug_tuple("Text").field(&text.spelling()).finish(),
+        }
+    }
+}
 
 /// Trees are equal when they have the same input, and the same rules over the same spans.
 impl<I: Input + PartialEq + ?Sized> PartialEq for Tree<'_, I> {

@@ -49,6 +49,19 @@ where
     /// stale, or if [`clear`](Self::clear) or [`forget`](Self::forget) was called since the last
     /// save. Needs the feature `persist`.
     ///
+    /// ```
+    /// use memoparse::memo::{Loaded, Memo};
+    ///
+    /// # let directory = std::env::temp_dir().join(format!("memoparse-{}", std::process::id()));
+    /// let squares = || Memo::<u64, u64>::new("squares").with_version("1");
+    /// let (today, tomorrow) = (squares(), squares());
+    /// today.call(&12, || 144);
+    /// today.save(&directory)?;
+    /// assert_eq!(tomorrow.load(&directory)?, Loaded::Entries(1));
+    /// # std::fs::remove_dir_all(directory).unwrap();
+    /// # Ok::<(), memoparse::memo::FileError>(())
+    /// ```
+    ///
     /// # Errors
     /// A file that is damaged, foreign or of a newer format is reported and left as it is.
     pub fn save(&self, directory: impl AsRef<Path>) -> Result<usize, FileError> {
