@@ -86,7 +86,10 @@ impl Language {
                 return Err(Diagnostic::usage("`--memo` names no rule", help).into());
             }
             for name in names {
-                language.rule_named(name).map_err(|error| error.with_help(help))?;
+                language.rule_named(name).map_err(|error| match error.help() {
+                    Some(_) => error.with_note(help),
+                    None => error.with_help(help),
+                })?;
             }
         }
         Ok(language)

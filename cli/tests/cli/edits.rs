@@ -29,7 +29,6 @@ fn the_last_result_is_that_of_a_fresh_parse() {
 }
 
 #[test]
-#[ignore = "documents parse afresh for now"]
 fn each_parse_has_its_statistics_and_a_reparse_does_little() {
     let sandbox = Sandbox::new();
     sandbox.write("long.json", format!("[{}0]", r#"{"key": [1, 2, 3]}, "#.repeat(3000)));

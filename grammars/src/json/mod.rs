@@ -41,7 +41,7 @@ fn object<'i>() -> Rule<'i, Value<'i>> {
 
 #[rule(version = 1)]
 fn member<'i>() -> Rule<'i, (Cow<'i, str>, Value<'i>)> {
-    separated_pair(token(string()), token(':'), value())
+    separated_pair(token(string().context("string")), token(':'), value())
 }
 
 #[rule(version = 1)]

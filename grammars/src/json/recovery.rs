@@ -1,8 +1,9 @@
 //! How a recovering parse reads a text that has errors. None of it runs on a valid one.
 //!
-//! Each value is first tried as it should be, which reports its first error. Only a bracket that
-//! fails so is read item by item. Nothing there complains of brackets that do not balance, as one
-//! mistake would unbalance all that are around it.
+//! A bracket that does not match as it should is read item by item, and after an error the text is
+//! skipped up to where it makes sense again. One stray or lost bracket puts all that follows in the
+//! wrong one. So balance is not judged here, and after a bracket or an error either kind of item
+//! may follow.
 
 use std::borrow::Cow;
 
@@ -10,129 +11,136 @@ use memoparse::prelude::*;
 
 use super::{Value, member, string, token, value};
 
-type Member<'i> = (Cow<'i, str>, Value<'i>);
+/// A key, if it has one, and its value. An error gives nothing.
+type Item<'i> = Option<(Option<Cow<'i, str>>, Value<'i>)>;
 
+/// The first value. If a stray bracket closed it, more items follow.
 #[rule(version = 1)]
 pub(super) fn _repaired<'i>() -> Rule<'i, Value<'i>> {
-    // If a stray bracket closed the outermost one, more items follow.
-    let more = alt((_array_item().void(), (token(one_of("]}")), opt(token(','))).void()));
-    let first = alt((_bracket(), value().recover(repeat(0.., any()))));
-    terminated(first, (opt(token(',')), repeat(0.., more)))
-}
-
-#[rule]
-fn _bracket<'i>() -> Rule<'i, Value<'i>> {
-    preceded(peek(one_of("[{")), alt((value().cut(), broken_object(), broken_array())))
+    let closer = (token(one_of("]}")), _after_bracket()).value(None);
+    let more = preceded(not(eof()), alt((closer, _in_array())));
+    let first = opt(alt((_bracket(), _element()))).map(Option::flatten);
+    fold_left(first, more, |first, next| first.or(next))
+        .map(|first| first.map_or(Value::Null, |(_, value)| value))
 }
 
 #[rule(version = 1)]
 fn broken_object<'i>() -> Rule<'i, Value<'i>> {
-    let items = delimited(token('{'), repeat(0.., _object_item()), opt(token(close('}'))));
-    let members = items.map(|items| items.into_iter().flatten().collect());
-    alt((left_open('{', member(), '}'), members))
-        .map(|members| Value::Object(members.into_iter().collect()))
+    let open = (token('{'), alt((peek('}').void(), _before_member())));
+    preceded(open, items(_in_object())).map(|items| {
+        let members = items.filter_map(|(key, value)| Some((key?, value)));
+        Value::Object(members.collect())
+    })
 }
 
 #[rule(version = 1)]
 fn broken_array<'i>() -> Rule<'i, Value<'i>> {
-    let items = delimited(token('['), repeat(0.., _array_item()), opt(token(close(']'))));
-    let elements = items.map(|items| items.into_iter().flatten().collect());
-    alt((left_open('[', value(), ']'), elements)).map(Value::Array)
-}
-
-#[rule(version = 1)]
-fn broken_member<'i>() -> Rule<'i, Member<'i>> {
-    separated_pair(token(string()), token(':'), _bracket())
-}
-
-// After a bracket too many or too few, the items of one kind of bracket turn up in the other.
-
-#[rule(version = 1)]
-fn _object_item<'i>() -> Rule<'i, Option<Member<'i>>> {
-    let element = (_sound_bracket(), _bracket()).value(None);
-    let comma = || (token(','), peek((token(string()), ':'))).void();
-    item(alt((_member().map(Some), element)), member(), _sound_member(), comma, '}')
-}
-
-#[rule(version = 1)]
-fn _array_item<'i>() -> Rule<'i, Option<Value<'i>>> {
-    let member = preceded(peek((token(string()), ':')), _member()).map(|(_, value)| value);
-    let element = alt((member, _bracket(), not_last(value()))).map(Some);
-    item(element, value(), _sound_element(), || token(',').void(), ']')
+    let open = (token('['), alt((peek(']').void(), _before_element())));
+    preceded(open, items(_in_array()))
+        .map(|items| Value::Array(items.map(|(_, value)| value).collect()))
 }
 
 #[rule]
-fn _member<'i>() -> Rule<'i, Member<'i>> {
-    let has_bracket = || peek((token(string()), token(':'), one_of("[{")));
-    alt((preceded(has_bracket(), alt((member(), broken_member()))), not_last(member())))
+fn broken_member<'i>() -> Rule<'i, (Cow<'i, str>, Value<'i>)> {
+    separated_pair(token(string()), token(':'), _nested())
 }
 
-/// An item and its comma. If there is none, `expected` says so. What follows an error is skipped,
-/// up to where `sound` matches or through `comma`.
-fn item<'i, O, E, P: Parser<'i, Output = ()>>(
-    item: impl Parser<'i, Output = Option<O>>,
-    expected: Rule<'i, E>,
-    sound: Rule<'i>,
-    comma: impl Fn() -> P,
-    closer: char,
-) -> impl Parser<'i, Output = Option<O>> {
-    let piece = || (not(alt((sound, comma(), _sound_close()))), _lexeme());
-    let junk = || (repeat(0.., piece()), opt(comma())).void();
-    let last = || alt((close(closer), eof()));
-    let more = (token(','), alt((not(one_of("]}")), expected.void())));
-    let end = alt((more.void(), peek(last()).context(if closer == ']' { "']'" } else { "'}'" })));
-    let none = expected.map(|_| None).recover(alt((comma(), (_lexeme(), junk()).void())));
-    preceded(not(last()), alt((terminated(item, end.recover(junk())), none)))
-}
-
-/// A bracket with no error but that the input ends in it.
-fn left_open<'i, O>(
-    open: char,
-    item: Rule<'i, O>,
-    close: char,
-) -> impl Parser<'i, Output = Vec<O>> {
-    let items = terminated(separated(0.., item, token(',')), peek(eof()));
-    delimited(token(open), items, close.recover(()))
-}
-
-/// The input cannot end in a scalar, however the brackets before it were meant.
-fn not_last<'i, O>(item: Rule<'i, O>) -> impl Parser<'i, Output = O> {
-    terminated(item, not(eof()).context("closing bracket").recover(()))
-}
-
-/// The right closing bracket, or a wrong one that is in a likely place.
-fn close<'i>(closer: char) -> impl Parser<'i, Output = ()> {
-    alt((closer.void(), (_sound_close(), any()).void()))
-}
-
-// The `_sound` rules look ahead for a place where the text makes sense again.
-
+/// The cut reports a bracket's first error as an ordinary parse would.
 #[rule]
-fn _sound_close<'i>() -> Rule<'i> {
-    peek((token(one_of("]}")), _item_end())).void()
+fn _nested<'i>() -> Rule<'i, Value<'i>> {
+    preceded(peek(one_of("[{")), alt((value().cut(), broken_object(), broken_array())))
+}
+
+/// The items up to a closing bracket of either kind, or to the end of the input.
+fn items<'i>(
+    item: Rule<'i, Item<'i>>,
+) -> impl Parser<'i, Output = impl Iterator<Item = (Option<Cow<'i, str>>, Value<'i>)>> {
+    terminated(repeat(0.., preceded(not(_close()), item)), token(_close()))
+        .map(|items| items.into_iter().flatten())
 }
 
 #[rule]
-fn _sound_member<'i>() -> Rule<'i> {
-    let named =
-        (token(string()), token(':'), alt((_sound_bracket(), (value(), _item_end()).void())));
-    peek(alt((named.void(), _sound_bracket())))
+fn _in_object<'i>() -> Rule<'i, Item<'i>> {
+    alt((_bracket(), preceded(_sound_element(), _element()), _member()))
 }
 
+#[rule]
+fn _in_array<'i>() -> Rule<'i, Item<'i>> {
+    alt((preceded(peek(_key()), _member()), _element()))
+}
+
+// An item takes its comma, or the error in its place.
+
+#[rule(version = 1)]
+fn _member<'i>() -> Rule<'i, Item<'i>> {
+    let end = alt(((token(','), _before_member()).void(), peek('}').context("'}'").void()));
+    alt((terminated(member(), end.recover(_junk())), terminated(broken_member(), _after_bracket())))
+        .map(|(key, value)| Some((Some(key), value)))
+        .recover((_lexeme(), _junk()))
+}
+
+#[rule(version = 1)]
+fn _element<'i>() -> Rule<'i, Item<'i>> {
+    let end = alt(((token(','), _before_element()).void(), peek(']').context("']'").void()));
+    let whole = terminated(value(), end.recover(_junk())).map(|value| Some((None, value)));
+    alt((whole, _bracket())).recover((_lexeme(), _junk()))
+}
+
+/// A bracket that either kind of item may follow.
+#[rule(version = 1)]
+fn _bracket<'i>() -> Rule<'i, Item<'i>> {
+    terminated(_nested(), _after_bracket()).map(|value| Some((None, value)))
+}
+
+#[rule]
+fn _after_bracket<'i>() -> Rule<'i> {
+    let item = alt((not(_close()), value().void())).recover(_junk());
+    alt((preceded(token(','), item), peek(_close()).context("closing bracket"))).recover(_junk())
+}
+
+// A lookahead reports nothing, so these two also try the item in the open, to say what is wrong.
+
+#[rule]
+fn _before_member<'i>() -> Rule<'i> {
+    alt(((_key(), not(())).void(), peek(_key()))).recover((opt(token(string())), _junk()))
+}
+
+#[rule]
+fn _before_element<'i>() -> Rule<'i> {
+    let element = (value(), alt((',', ']'))).void();
+    alt((not(alt((_key(), _close()))), element)).recover((opt((_key(), opt(value()))), _junk()))
+}
+
+/// What is skipped after an error: up to something sound, or through a comma before another error.
+#[rule]
+fn _junk<'i>() -> Rule<'i> {
+    let sound_close = (token(one_of("]}")), _item_end()).void();
+    let comma = || (token(','), not(one_of(",:]}")), not((value(), _item_end()))).void();
+    let sound = alt((_key(), _sound_element(), sound_close));
+    let piece = (not(sound), not(comma()), alt((value().void(), _lexeme())));
+    (repeat(0.., piece), opt(comma())).void()
+}
+
+/// Looks ahead for an element, as opposed to a stray token or the value of a broken member.
 #[rule]
 fn _sound_element<'i>() -> Rule<'i> {
-    peek(alt((_sound_member(), (value(), _item_end()).void())))
+    let whole = (value(), alt((']'.void(), (token(','), not(_key())).void()))).void();
+    peek(alt((whole, (not(value()), token('{'), _key()).void())))
 }
 
 #[rule]
-fn _sound_bracket<'i>() -> Rule<'i> {
-    let object = (opt(token('[')), token('{'), token(string()), ':');
-    peek(alt((object.void(), (peek(one_of("[{")), value()).void())))
+fn _key<'i>() -> Rule<'i> {
+    (token(string().context("string")), token(':')).void()
+}
+
+#[rule]
+fn _close<'i>() -> Rule<'i> {
+    alt((one_of("]}").void(), eof()))
 }
 
 #[rule]
 fn _item_end<'i>() -> Rule<'i> {
-    alt((one_of(",]}").void(), eof()))
+    alt((','.void(), _close()))
 }
 
 /// Something like a token: a string ends with its line at the latest.

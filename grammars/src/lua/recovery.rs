@@ -30,16 +30,13 @@ fn broken_block<'a>() -> Lua<'a, Statements<'a>> {
 /// A statement that does not stop short of an error in its own text.
 #[rule]
 fn _whole_statement<'a>() -> Lua<'a, StatementKind<'a>> {
-    let keyword = || {
-        let starts = preceded(not((word("function"), '(')), _statement_keyword());
-        alt((starts, _block_end()))
-    };
-    let next = alt((name().void(), keyword(), "::".void(), _stat().void()));
+    let keyword = preceded(not((word("function"), '(')), _statement_keyword());
+    let next = alt((name().void(), keyword, _block_end(), "::".void(), _stat().void()));
     // A lookahead reports nothing, so a `(` that may start the next statement is tried in the open.
     let beyond = (peek('('), _stat(), not(())).void();
     alt((
         terminated(_stat(), alt((peek(next).context("statement"), beyond))),
-        terminated(retstat(), peek(keyword()).context("end of block")),
+        terminated(retstat(), peek(_block_end()).context("end of block")),
     ))
 }
 

@@ -46,6 +46,7 @@ impl Place {
 }
 
 /// Finds lines and columns. It goes on from the last place, so many errors cost one pass.
+#[derive(Clone)]
 pub(crate) struct Locator<'a> {
     text: &'a str,
     at: usize,

@@ -116,6 +116,8 @@ pub(crate) struct Reporter<'a, I: ?Sized> {
     input: &'a I,
     encoded: &'a Encoded<'a>,
     locator: Option<Locator<'a>>,
+    /// Open brackets lie far behind their errors, so one locator for both would go to and fro.
+    openers: Option<Locator<'a>>,
 }
 
 impl<'a, I: Input + ?Sized> Reporter<'a, I> {
@@ -126,7 +128,7 @@ impl<'a, I: Input + ?Sized> Reporter<'a, I> {
             Encoded::Plain(Subject::Text(text)) => Some(Locator::new(text)),
             _ => None,
         };
-        Reporter { input, encoded, locator }
+        Reporter { input, encoded, openers: locator.clone(), locator }
     }
 
     pub fn error(&mut self, stop: Stop) -> Error {
@@ -159,7 +161,7 @@ impl<'a, I: Input + ?Sized> Reporter<'a, I> {
             Encoded::Plain(Subject::Bytes(bytes)) => (format!("0x{:02X}", bytes[at]), 1),
             Encoded::Tokens { .. } => (self.input.token_name(at).unwrap_or_default(), 1),
         };
-        let error = failure.to_error(found, |opened| match &mut self.locator {
+        let error = failure.to_error(found, |opened| match &mut self.openers {
             Some(locator) => {
                 let (line, column) = locator.line_and_column(opened);
                 format!("{line}:{column}")

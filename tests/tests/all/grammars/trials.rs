@@ -1,7 +1,7 @@
 //! Seeded mistakes in texts of our own.
 
 use fastrand::Rng;
-use memoparse::Parser;
+use memoparse::{Options, Parser};
 use memoparse_benches::mistakes::{Language, Sample, Tally, Trial};
 use memoparse_grammars::{json, lua, toml};
 
@@ -31,7 +31,7 @@ fn tally(name: &str, sample: &Sample) -> Tally {
 #[test]
 fn three_mistakes_in_json_are_reported_on_their_lines() {
     let tally = tally("json", &json_sample());
-    assert!(tally.local > 70 && tally.local_and_exact * 100 >= tally.local * 90, "{tally:?}");
+    assert!(tally.local > 70 && tally.local_and_exact * 100 >= tally.local * 95, "{tally:?}");
 }
 
 #[test]
@@ -75,5 +75,31 @@ fn recovery_agrees_with_the_ordinary_parse_on_any_heap_of_tokens() {
             (lua::chunk().check(&text).is_ok(), true),
             "{text}"
         );
+    }
+}
+
+/// Each text is a start, a part that is repeated, and a part that is then repeated as often.
+#[test]
+fn recovery_is_linear_however_many_errors_there_are() {
+    for (name, start, opening, closing, errors_in_each) in [
+        ("json", "[", "{\"a\": 1 \"b\": [x]},\n", "", 2),
+        ("json", "", "[x,", "]", 1),
+        ("json", "[x", "{\"a\":[", "", 0),
+        ("lua", "", "x = = 1\n", "", 1),
+        ("lua", "", "if a then x = = 1\n", "end\n", 1),
+        ("lua", "x = {\n", "1 2,\n", "", 1),
+        ("lua", "", "f(function()\n", "", 0),
+        ("toml", "", "a = = 1\n", "", 1),
+        ("toml", "a = [", "x,", "", 1),
+        ("toml", "a = ?", "[", "", 0),
+    ] {
+        let errors = |count: usize, steps| {
+            let text = format!("{start}{}{}", opening.repeat(count), closing.repeat(count));
+            bundled(name).recover(&text, &Options::new().max_steps(steps)).map(|all| all.len())
+        };
+        let mut budgets = (6..24).map(|power| 1 << power);
+        let steps = budgets.find(|&steps| errors(30, steps).is_ok()).unwrap();
+        let found = errors(600, 25 * steps).unwrap_or_else(|error| panic!("{opening:?}: {error}"));
+        assert!((0..3).contains(&(found - 600 * errors_in_each)), "{opening:?}: {found}");
     }
 }
