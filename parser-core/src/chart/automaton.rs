@@ -103,6 +103,10 @@ impl Nfa<'_> {
         self.edges.len() - 1
     }
 
+    fn classes(&self) -> impl Iterator<Item = &Class> {
+        self.edges.iter().flatten().filter_map(|(class, _)| class.as_ref())
+    }
+
     /// A new state that `from` leads to.
     fn edge(&mut self, from: usize, class: Option<Class>) -> usize {
         let to = self.state();
@@ -116,6 +120,12 @@ impl Nfa<'_> {
         let (rules, depth) = (self.rules, depth + 1);
         match &expr.kind {
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) => {
+                let length = match &expr.kind {
+                    Kind::Literal(bytes) => bytes.len(),
+                    Kind::Caseless(text) => text.len(),
+                    _ => 1,
+                };
+                self.spend(length).filter(|()| self.edges.len() + length < MOST_STATES)?;
                 let classes = classes_of(expr, rules.is_bytes())?;
                 Some(classes.into_iter().fold(from, |at, class| self.edge(at, Some(class))))
             }
@@ -189,11 +199,11 @@ impl Nfa<'_> {
         }
         let kept_end = exact_end.unwrap_or(kept_start);
 
-        let classes = self.edges.iter().flatten().filter_map(|(class, _)| class.as_ref());
-        let limits = classes.flat_map(Class::ranges).flat_map(|&(low, high)| [low, high + 1]);
+        self.spend(2 * self.classes().map(|class| class.ranges().len()).sum::<usize>())?;
+        let limits =
+            self.classes().flat_map(Class::ranges).flat_map(|&(low, high)| [low, high + 1]);
         let last = if self.rules.is_bytes() { 255 } else { char::MAX as u32 };
         let mut stretches: Vec<_> = limits.chain([0]).filter(|&first| first <= last).collect();
-        self.spend(stretches.len())?;
         stretches.sort_unstable();
         stretches.dedup();
 
@@ -202,8 +212,9 @@ impl Nfa<'_> {
         sets.insert(self.closure(vec![excluded_start, kept_start])?);
         while let Some(set) = sets.get_index(accepting.len()).cloned() {
             accepting.push(set.contains(&kept_end) && !set.contains(&excluded_end));
+            let work = set.iter().map(|&state| self.edges[state].len().max(1)).sum();
             for &first in &stretches {
-                self.spend(set.len()).filter(|()| sets.len() < MOST_STATES)?;
+                self.spend(work).filter(|()| sets.len() < MOST_STATES)?;
                 let edges = set.iter().flat_map(|&state| &self.edges[state]);
                 let taken =
                     edges.filter(|(on, _)| on.as_ref().is_some_and(|on| on.contains(first)));

@@ -18,6 +18,8 @@ use crate::packrat;
 
 /// The work that all the automata of a grammar may take to build.
 const AUTOMATON_BUDGET: usize = 5_000_000;
+/// How many ranges may be copied, in all, where calls are replaced by their classes.
+const CLASS_BUDGET: usize = 1_000_000;
 /// How deep to look for a choice of single characters.
 const DEEPEST_CLASS: usize = 64;
 
@@ -49,6 +51,7 @@ struct Lowering<'a> {
     ordered_calls: FxHashMap<(RuleId, bool, bool), u32>,
     classes: FxHashMap<RuleId, Option<Class>>,
     automaton_budget: usize,
+    class_budget: usize,
 }
 
 pub(super) fn lower(rules: &Arc<Rules>, start: RuleId, detail: Detail) -> Productions {
@@ -72,6 +75,7 @@ pub(super) fn lower(rules: &Arc<Rules>, start: RuleId, detail: Detail) -> Produc
         ordered_calls: FxHashMap::default(),
         classes: FxHashMap::default(),
         automaton_budget: AUTOMATON_BUDGET,
+        class_budget: CLASS_BUDGET,
     };
     lowering.root(start);
     while let Some((context, owner)) = lowering.pending.pop() {
@@ -381,7 +385,9 @@ impl Lowering<'_> {
                     let class = self.class(&rules[*rule].body, depth + 1);
                     self.classes.insert(*rule, class);
                 }
-                self.classes[rule].clone()
+                let class = self.classes[rule].clone()?;
+                self.class_budget = self.class_budget.checked_sub(class.ranges().len())?;
+                Some(class)
             }
             _ => classes_of(expr, rules.is_bytes()).filter(|classes| classes.len() == 1)?.pop(),
         }

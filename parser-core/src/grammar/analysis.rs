@@ -1,6 +1,6 @@
 //! What follows from a grammar's form: what can be empty, and what can begin with what.
 
-use std::collections::VecDeque;
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{Capture, Cycles, Definition, Expr, Kind, RuleId, components};
 
@@ -11,6 +11,8 @@ pub(crate) struct Facts {
     callers: Vec<Vec<RuleId>>,
     /// Callees before their callers, as far as cycles allow.
     order: Vec<RuleId>,
+    /// How many expressions it has.
+    sizes: Vec<usize>,
     pub nullable: Vec<bool>,
     /// It reaches an action.
     pub acts: Vec<bool>,
@@ -39,6 +41,7 @@ impl Facts {
             order: components(&callees).concat(),
             callees,
             callers,
+            sizes: rules.iter().map(|rule| rule.body.descendants().count()).collect(),
             nullable: Vec::new(),
             acts: Vec::new(),
             commits: Vec::new(),
@@ -67,13 +70,15 @@ impl Facts {
     pub fn least(&self, holds: impl Fn(RuleId, &[bool]) -> bool) -> Vec<bool> {
         let mut known = vec![false; self.order.len()];
         let mut waiting = vec![true; self.order.len()];
-        let mut queue: VecDeque<_> = self.order.iter().copied().collect();
-        while let Some(rule) = queue.pop_front() {
+        // Small rules go first, or a large one would be read again for each link of a long chain.
+        let (mut first, mut again) = (self.order.iter().copied(), BinaryHeap::new());
+        while let Some(rule) = first.next().or_else(|| again.pop().map(|(_, rule)| rule)) {
             waiting[rule] = false;
             if !known[rule] && holds(rule, &known) {
                 known[rule] = true;
                 let stale = |&&caller: &&RuleId| !std::mem::replace(&mut waiting[caller], true);
-                queue.extend(self.callers[rule].iter().filter(stale));
+                let callers = self.callers[rule].iter().filter(stale);
+                again.extend(callers.map(|&caller| (Reverse(self.sizes[caller]), caller)));
             }
         }
         known
@@ -184,5 +189,27 @@ fn trivial(expr: &Expr, rules: &[bool]) -> bool {
         Kind::Skip(_) | Kind::And(_) | Kind::Not(_) => true,
         Kind::Custom(_) => false,
         _ => expr.children().all(|child| trivial(child, rules)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    #[test]
+    fn a_large_rule_is_not_read_again_for_each_link_of_a_chain() {
+        let links = (1..=200).map(|n| format!("R{n} <- 'a' R{} / 'b' Hub / R{}\n", n + 1, n - 1));
+        let calls: String = (1..=200).map(|n| format!("R{n} ")).collect();
+        let rest = format!("R0 <- ''\nR201 <- 'a'\nHub <- {calls}");
+        let text = format!("S <- R200\n{}{rest}", links.collect::<String>());
+        let grammar = crate::Grammar::from_peg(&text).unwrap();
+        let (rules, readings) = (grammar.rules(), Cell::new(0));
+        let hub = rules.find("Hub").unwrap();
+        let empty = rules.facts.least(|rule, known| {
+            readings.set(readings.get() + usize::from(rule == hub));
+            super::nullable(&rules[rule].body, known, false)
+        });
+        assert!(empty[hub]);
+        assert_eq!(readings.get(), 2);
     }
 }

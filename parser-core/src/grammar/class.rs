@@ -7,6 +7,11 @@ use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
 
 const LAST_SCALAR: u32 = char::MAX as u32;
 const SURROGATES: (u32, u32) = (0xD800, 0xDFFF);
+/// A class of no more members than this is folded as it is.
+const NARROW: u32 = 1000;
+
+static UNCASED: LazyLock<Class> =
+    LazyLock::new(|| Class::unicode("Cased").expect("a property of Unicode").complement());
 
 /// Sorted inclusive ranges that neither touch nor overlap. A grammar of bytes ignores all past 255.
 /// Surrogates never occur in text, so a class holds them exactly when it holds both neighbours.
@@ -99,9 +104,12 @@ impl Class {
         let range = |&(low, high)| {
             Some(ClassUnicodeRange::new(char::from_u32(low)?, char::from_u32(high)?))
         };
-        let mut class = ClassUnicode::new(self.0.iter().filter_map(range));
+        // Folding visits each member, so a wide class gives only those that have a case.
+        let width: u32 = self.0.iter().map(|(low, high)| high - low + 1).sum();
+        let visited = if width > NARROW { self.minus(&UNCASED) } else { self.clone() };
+        let mut class = ClassUnicode::new(visited.0.iter().filter_map(range));
         class.case_fold_simple();
-        Class::from(&class)
+        Class::from(&class).union(self)
     }
 
     /// The class as a `.peg` file spells it, negated where that is shorter.
@@ -138,5 +146,19 @@ fn spell_member(text: &mut String, member: u32) {
 impl From<&ClassUnicode> for Class {
     fn from(class: &ClassUnicode) -> Self {
         Class::new(class.iter().map(|range| (range.start().into(), range.end().into())))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wide_class_folds_as_its_narrow_parts_do() {
+        for start in (0..0x20000).step_by(2 * NARROW as usize) {
+            let part = |from, width| Class::new([(from, from + width - 1)]).caseless();
+            let parts = part(start, NARROW).union(&part(start + NARROW, NARROW));
+            assert_eq!(part(start, 2 * NARROW), parts, "from {start:X}");
+        }
     }
 }

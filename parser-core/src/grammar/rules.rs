@@ -124,7 +124,7 @@ impl Rules {
     ) -> Result<Rules, Error> {
         let rules = Rules::unchecked(definitions, alphabet, options)?;
         match validate::faults(&rules).into_iter().next() {
-            Some(fault) => Err(fault),
+            Some(fault) => Err(fault.to_error()),
             None => Ok(rules),
         }
     }
@@ -152,7 +152,7 @@ impl Rules {
         })
     }
 
-    pub(crate) fn faults(&self) -> Vec<Error> {
+    pub(crate) fn faults(&self) -> Vec<Remark> {
         validate::faults(self)
     }
 

@@ -1,11 +1,12 @@
 //! What makes a grammar unusable.
 
-use super::{Cycles, Definition, Expr, Kind, Rules};
+use super::{Cycles, Definition, Expr, Kind, Remark, Rules};
 use crate::error::{Error, ErrorKind, Limit};
 use crate::options::Options;
 
 /// Analyses recurse over expressions, so their depth has a fixed bound.
 const DEEPEST_EXPRESSION: usize = 250;
+const INVALID: &str = "invalid-rule";
 
 pub(super) fn within_limits(rules: &[Definition], options: &Options) -> Result<(), Error> {
     let mut size = 0;
@@ -40,7 +41,7 @@ pub(super) fn within_limits(rules: &[Definition], options: &Options) -> Result<(
     Ok(())
 }
 
-pub(super) fn faults(rules: &Rules) -> Vec<Error> {
+pub(super) fn faults(rules: &Rules) -> Vec<Remark> {
     let mut found = Vec::new();
     for rule in &rules.definitions {
         check(rules, rule, &rule.body, !rule.unordered, &mut found);
@@ -50,7 +51,7 @@ pub(super) fn faults(rules: &Rules) -> Vec<Error> {
 }
 
 /// `A - B` has no meaning if what `B` matches depends on the difference itself.
-fn circular_differences(rules: &Rules, found: &mut Vec<Error>) {
+fn circular_differences(rules: &Rules, found: &mut Vec<Remark>) {
     let mut cycles = None;
     for (id, rule) in rules.definitions.iter().enumerate() {
         for expr in rule.body.descendants() {
@@ -63,18 +64,16 @@ fn circular_differences(rules: &Rules, found: &mut Vec<Error>) {
                     false => format!("rule `{name}` subtracts `{through}`, which leads back to it"),
                 };
                 let way_out = format!("write what follows `-` without `{name}`");
-                found.push(
-                    rule.error(ErrorKind::Grammar, &excluded.span, message).with_help(way_out),
-                );
+                found.push(Remark::error(INVALID, rule.place(&excluded.span), message, way_out));
             }
         }
     }
 }
 
-fn check(rules: &Rules, rule: &Definition, expr: &Expr, ordered: bool, found: &mut Vec<Error>) {
+fn check(rules: &Rules, rule: &Definition, expr: &Expr, ordered: bool, found: &mut Vec<Remark>) {
     let name = &rule.name;
     let mut refuse = |message: String, way_out: &str| {
-        found.push(rule.error(ErrorKind::Grammar, &expr.span, message).with_help(way_out));
+        found.push(Remark::error(INVALID, rule.place(&expr.span), message, way_out));
     };
     match &expr.kind {
         Kind::Repeat { min, max: Some(max), .. } if min > max => refuse(

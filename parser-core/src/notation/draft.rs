@@ -23,6 +23,8 @@ pub(super) type Word<'i> = (&'i str, Span);
 /// Enough of a notation's rules for the deepest expression that a grammar may have, and few enough
 /// to drop what they built.
 const DEEPEST_SYNTAX: usize = 1500;
+/// Each message about a rule, and each of its printed nodes, holds a copy of its name.
+const LONGEST_NAME: usize = 1000;
 
 /// What a `Kind::Call` in a draft stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,7 +61,7 @@ pub(super) struct Draft<'i> {
     /// The marks between the alternatives of the rule that is being read.
     pub separators: Vec<(char, Span)>,
     /// How many more items the limit on a grammar's size allows.
-    pub room: usize,
+    room: usize,
 }
 
 impl<'i> Draft<'i> {
@@ -84,7 +86,7 @@ impl<'i> Draft<'i> {
         options.cancel = limits.cancel.clone();
         let parser = file.compile()?.with_options(options);
         let Err(error) = parser.parse_with_state(&source.text, &mut draft) else {
-            return Ok(draft);
+            return draft.with_short_names();
         };
         let span = error.span().unwrap_or_default();
         let place = draft.place(&span);
@@ -101,6 +103,21 @@ impl<'i> Draft<'i> {
             }
             _ => error,
         })
+    }
+
+    fn with_short_names(self) -> Result<Self, Error> {
+        let Some(rule) = self.productions.iter().find(|rule| rule.name.0.len() > LONGEST_NAME)
+        else {
+            return Ok(self);
+        };
+        let message = format!("this name is longer than {LONGEST_NAME} bytes");
+        Err(Remark::error("syntax", self.place(&rule.name.1), message, "shorten it").to_error())
+    }
+
+    /// Counts against the limit on a grammar's size, and fails past it.
+    pub fn spend(&mut self, expressions: usize) -> Result<(), &'static str> {
+        self.room = self.room.checked_sub(expressions).ok_or("too large")?;
+        Ok(())
     }
 
     pub fn place(&self, span: &Span) -> Origin {

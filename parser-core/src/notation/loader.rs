@@ -167,9 +167,8 @@ impl Loader {
         if strict {
             remarks.extend(lint(&rules, start.clone().ok()));
         }
+        remarks.extend(rules.faults());
         let mut findings = Remark::findings(remarks);
-        let faults = rules.faults().into_iter();
-        findings.extend(faults.map(|fault| Finding::error("invalid-rule", fault)));
         let start = start.map_err(|error| findings.push(Finding::error("undefined-rule", error)));
         Finding::sort(&mut findings);
         Ok(Assembly { rules, start: start.ok(), findings })

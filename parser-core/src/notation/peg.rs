@@ -8,6 +8,8 @@ use crate::prelude::*;
 
 /// The name of the rule that `%whitespace` defines.
 pub(super) const WHITESPACE: &str = "%whitespace";
+/// `\pL` is three bytes that take five thousand, so it counts as many expressions.
+const RANGES_PER_EXPRESSION: usize = 16;
 
 #[rule]
 pub(super) fn file<'i>() -> Syntax<'i> {
@@ -203,13 +205,14 @@ fn class<'i>() -> Syntax<'i, Kind> {
 fn property<'i>() -> Syntax<'i, Class> {
     let letter = alt((r"\p".value(false), r"\P".value(true)));
     let name = alt((enclosed('{', '}'), one_of('A'..='Z').text())).context("'{'");
-    (letter, name).with_span().map_with_state(|((negated, name), span), draft: &mut Draft| {
+    (letter, name).with_span().try_map_with_state(|((negated, name), span), draft: &mut Draft| {
         let class = Class::unicode(name).unwrap_or_else(|| {
             let help = r"name a general category, a script or a binary property, as in `\p{Lu}`, `\p{Greek}` or `\p{XID_Start}`";
             draft.refuse(&span, format!("unknown Unicode class `{name}`"), help);
             Class::single(char::REPLACEMENT_CHARACTER.into())
         });
-        if negated { class.complement() } else { class }
+        let spent = draft.spend(class.ranges().len() / RANGES_PER_EXPRESSION);
+        spent.map(|()| if negated { class.complement() } else { class })
     })
 }
 

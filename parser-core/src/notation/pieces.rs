@@ -13,8 +13,7 @@ pub(super) fn leaf<'i>(
     parser: impl Parser<'i, str, Draft<'i>, Output = Kind>,
 ) -> impl Parser<'i, str, Draft<'i>, Output = Expr> {
     parser.with_span().try_map_with_state(|(kind, span), draft: &mut Draft| {
-        draft.room = draft.room.checked_sub(1).ok_or("too large")?;
-        Ok::<_, &str>(spanning(kind, span))
+        draft.spend(1).map(|()| spanning(kind, span))
     })
 }
 

@@ -190,3 +190,17 @@ fn a_cancelled_forest_stops_counting_and_listing() {
         assert_eq!(error.unwrap().kind(), ErrorKind::Cancelled);
     }
 }
+
+#[test]
+fn parts_too_large_to_copy_are_called() {
+    let long = "b".repeat(5000);
+    let grammar = load(Notation::Ebnf, &format!("A ::= 'b'* - Long\nLong ::= '{long}'"));
+    assert_eq!((grammar.matches(&long), grammar.matches(&long[1..])), (Ok(false), Ok(true)));
+
+    let members: String = (0..2000).map(|n| format!("#x{:X}", 0x10000 + 2 * n)).collect();
+    let source = format!("A ::= {} (B - 'c')\nB ::= [bc{members}]", "B ".repeat(600));
+    let (grammar, input) = (load(Notation::Ebnf, &source), "\u{10002}c".repeat(300));
+    for (last, verdict) in [('b', true), ('\u{10002}', true), ('c', false), ('\u{10001}', false)] {
+        assert_eq!(grammar.matches(&format!("{input}{last}")), Ok(verdict));
+    }
+}

@@ -135,3 +135,32 @@ fn limits_on_size_and_counts_can_be_set() {
     assert_eq!(kind(Abnf, "a = 11ALPHA", Options::new().max_repetition(10)), Some(count));
     assert_eq!(kind(Peg, "A <- 'a'{18446744073709551617}", Options::new()), Some(count));
 }
+
+#[test]
+fn a_unicode_class_counts_by_its_size() {
+    let kind = |body: String| {
+        let loader = file(Peg, &format!("A <- {body}"));
+        loader.options(Options::new().max_grammar_size(1000)).load().err().map(|it| it.kind())
+    };
+    let size = Some(ErrorKind::Limit(Limit::GrammarSize));
+    assert_eq!(kind("[a-z]".repeat(100) + &r"\pL".repeat(10)), None);
+    assert_eq!(kind(r"\pL".repeat(100)), size);
+    assert_eq!(kind(format!("[{}]", r"\pL".repeat(100))), size);
+}
+
+#[test]
+fn a_name_has_a_greatest_length() {
+    for (notation, arrow) in [(Peg, "<-"), (Abnf, "="), (Ebnf, "::="), (Cfg, "->")] {
+        let named =
+            |length| file(notation, &format!("{} {arrow} \"a\"", "n".repeat(length))).load();
+        assert!(named(1000).is_ok());
+        assert_eq!(named(1001).unwrap_err().message(), "this name is longer than 1000 bytes");
+    }
+}
+
+#[test]
+fn only_the_first_invalid_rules_are_placed() {
+    let findings = file(Peg, &format!("A <- {}", "('a'?)* ".repeat(1500))).lint();
+    let invalid = findings.iter().filter(|it| it.code() == "invalid-rule").count();
+    assert_eq!((invalid, findings[1000].code()), (1000, "too-many"));
+}
