@@ -60,9 +60,9 @@ pub fn run<T: Task>(
     let job = Job { task, language, batch, cache: cache.as_ref(), documents };
     console.stats = batch.stats.unwrap_or(Form::Text);
     if batch.stats.is_some() {
-        // The program is compiled on first use, which is no part of any parse.
-        let _ = language.grammar.matches("");
-        let _ = language.grammar.tree("");
+        // Programs are compiled on first use, which is no part of any parse. A mismatch is quick.
+        let (input, sink) = (Input { text: "\0", line: None }, &mut Transcript::default());
+        task.perform(&mut Run { language, input, sink, wants_stats: false, document: None })?;
     }
     if !sources.iter().any(|source| source.is_typed()) {
         console.expect_inputs(sources.len());

@@ -102,7 +102,8 @@ fn _after_bracket<'i>() -> Rule<'i> {
 
 #[rule]
 fn _before_member<'i>() -> Rule<'i> {
-    alt(((_key(), not(())).void(), peek(_key()))).recover((opt(token(string())), _junk()))
+    let key = alt(((_key(), not(())).void(), peek(_key()))).context("string");
+    key.recover((opt(token(string())), _junk()))
 }
 
 #[rule]

@@ -1,8 +1,9 @@
 //! `#[rule]`.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::{Error, GenericParam, ItemFn, Lit, LitStr, ReturnType, ext::IdentExt, parse::Parser};
+use syn::{Error, GenericParam, ItemFn, Lit, LitStr, ReturnType};
+use syn::{ext::IdentExt, parse::Parser, spanned::Spanned};
 
 const WAY_OUT: &str = "every call shares one rule, so write a plain function that returns \
                        `impl Parser`, such as `fn keyword(word)`, and call it from a rule";
@@ -65,16 +66,18 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> syn::Result<TokenStr
     let parts = quote!(<#rule as #hidden::Signature>);
     let marker = quote!(::core::marker::PhantomData::<#rule>);
     let body = quote!(__body(#marker));
+    // A wrong output is then reported at the body's last expression, not at the attribute.
+    let last = block.stmts.last().map_or(sig.ident.span(), Spanned::span);
+    let parser = quote_spanned! {Span::call_site().located_at(last)=>
+        impl ::memoparse::Parser<#input, #parts::Input, #parts::State, Output = #parts::Output>
+    };
     Ok(quote! {
         #(#attrs)*
         #[inline(always)]
         #vis #sig {
             // The parameter brings in the bounds that the rule's type implies.
             #[inline(always)]
-            fn __body #generics (_: ::core::marker::PhantomData<#rule>)
-                -> impl ::memoparse::Parser<#input, #parts::Input, #parts::State, Output = #parts::Output>
-                #bounds
-            #block
+            fn __body #generics (_: ::core::marker::PhantomData<#rule>) -> #parser #bounds #block
 
             // Named functions are compiled once, where closures would be again in each user's crate.
             fn __describe #generics (

@@ -25,7 +25,7 @@ pub use choice::{Alternatives, alt, opt};
 pub use lookahead::{eof, not, peek, skip};
 pub use operators::{Application, Operators, operators};
 pub use parser::{Compiled, Parser};
-pub use primitive::{any, caseless, custom, keyword, kind, literal};
+pub use primitive::{any, caseless, caseless_keyword, custom, keyword, kind, literal};
 pub use repeat::{Count, Repeat, Separated, fold_left, fold_right, repeat, separated};
 pub use rule::Rule;
 pub use sequence::{delimited, preceded, separated_pair, terminated};

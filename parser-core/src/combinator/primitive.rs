@@ -100,12 +100,26 @@ pub fn caseless<'i, I: Text + ?Sized, S>(
 /// ```
 #[inline(always)]
 pub fn keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'i str> {
-    let whole_word = Bare(move |_: &mut Describer| {
-        let boundary = Kind::Not(Box::new(Kind::Class(Class::word()).into()));
-        let body = Box::new(Kind::Seq(vec![Expr::literal(word), boundary.into()]).into());
-        Kind::Label { body, name: quoted(word).into(), atomic: true }.into()
-    });
-    whole_word.value(word)
+    Bare(move |_: &mut Describer| whole_word(Expr::literal(word), word)).value(word)
+}
+
+/// As [`keyword`], but in any case. It gives `word`, however the input spells it.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// assert_eq!(caseless_keyword("from").parse_prefix("FROM t"), Ok(("from", " t")));
+/// let error = caseless_keyword("from").parse_prefix("Fromage").unwrap_err();
+/// assert_eq!(error.message(), "expected 'from', found 'Fromage'");
+/// ```
+#[inline(always)]
+pub fn caseless_keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'i str> {
+    Bare(move |_: &mut Describer| whole_word(Kind::Caseless(word.into()).into(), word)).value(word)
+}
+
+fn whole_word(letters: Expr, word: &str) -> Expr {
+    let boundary = Kind::Not(Box::new(Kind::Class(Class::word()).into()));
+    let body = Box::new(Kind::Seq(vec![letters, boundary.into()]).into());
+    Kind::Label { body, name: quoted(word).into(), atomic: true }.into()
 }
 
 /// Matches any one character, byte or token.

@@ -90,6 +90,22 @@ fn recovery() {
 }
 
 #[test]
+fn each_mistake_is_reported_once_in_the_words_of_an_ordinary_parse() {
+    let text = r#", {"a": 1, b: 2, "c": [1, , 2], "d" {"e": 3}, "f": ["g": 4], "h": 5}"#;
+    let errors = bundled("json").recover(text, &Options::new()).unwrap();
+    assert_eq!(
+        errors.iter().map(|error| error.message()).collect::<Vec<_>>(),
+        [
+            "expected value, found ','",
+            "expected string, found 'b'",
+            "expected value, found ','",
+            "expected ':', found '{'",
+            "expected ',' or ']', found ':'",
+        ]
+    );
+}
+
+#[test]
 fn recovery_keeps_the_values_that_are_whole() {
     let recovered = json::json().compile().unwrap().recover(r#"{"a": [1, x, 2], "b": ?, "c": 3}"#);
     let recovered = recovered.unwrap();
