@@ -53,6 +53,11 @@ fn stray_text(draft: &Draft, at: usize) -> Option<String> {
     let line = &draft.source.text[before.rfind('\n').map_or(0, |end| end + 1)..];
     let arrow = line.split_whitespace().nth(1)?;
     let (own, other) = (draft.notation, Notation::ALL.into_iter().find(|it| it.arrow() == arrow)?);
-    let is_foreign = other != own && (other, own) != (Notation::Ebnf, Notation::Peg);
+    let is_foreign = match (own, other) {
+        (Notation::Peg, Notation::Ebnf) => false,
+        // ISO's EBNF has ABNF's arrow, and marks of its own.
+        (Notation::Ebnf, Notation::Abnf) => !line.lines().next()?.contains(['|', ',', ';']),
+        _ => other != own,
+    };
     is_foreign.then(|| format!("{}; `{arrow}` is for `.{}` files", own.form(), other.extension()))
 }

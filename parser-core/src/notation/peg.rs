@@ -293,6 +293,8 @@ pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark)
         r"write a range or a Unicode class, as in `[a-z]` or `\p{Alphabetic}`"
     } else {
         match rest.chars().next() {
+            Some(',') => "rules take no parameters, and parts in a row need no comma",
+            Some('(') if remark.message.contains("'<-'") => "rules take no parameters",
             Some('~') => "to leave a rule out of the tree, start its name with `_`",
             Some(':') if !rest.starts_with("::") => "parts have no labels: give the part a rule",
             Some(')' | '>' | ']' | '}') => "remove it, or open it earlier",

@@ -76,7 +76,9 @@ impl Linter<'_> {
 
     fn check_inner_choice(&mut self, rule: RuleId, choices: &[Expr]) {
         let recursive = |choice: &&Expr| self.rules.facts.begins_with(choice, rule);
-        let mut from_base = choices.iter().skip_while(recursive);
+        // While the rule grows, a call of it alone always matches: it is the seed.
+        let is_seed = |choice: &Expr| matches!(choice.bare().kind, Kind::Call(it) if it == rule);
+        let mut from_base = choices.iter().skip_while(|it| recursive(it) && !is_seed(it));
         let (Some(base), Some(late)) = (from_base.next(), from_base.find(recursive)) else {
             return;
         };
@@ -85,7 +87,10 @@ impl Linter<'_> {
             "`{}` cannot grow through {second} where {first} matches: an inner choice is strictly ordered",
             self.rules[rule].name
         );
-        let help = format!("put {second} first, or make this the rule's outermost choice");
+        let help = match is_seed(base) {
+            true => "make this the rule's outermost choice".into(),
+            false => format!("put {second} first, or make this the rule's outermost choice"),
+        };
         self.warn("stalled-recursion", rule, late, message, help);
     }
 

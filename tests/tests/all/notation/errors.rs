@@ -61,6 +61,8 @@ fn peg_syntax() {
             "A <- 'a' // an a",
             "A <- [[:alpha:]]",
             "A <- x:'a'",
+            "A <- List(B, ',')",
+            "List(A) <- A+",
             "A <- ‘a’",
             "A <- 'a' \u{1B}[2J",
         ]
@@ -105,6 +107,7 @@ fn ebnf() {
             "a ::= 'x",
             "a ::= 'x' /* open",
             "a = 'x', 'y';",
+            "a = 1*DIGIT",
             "<a> ::= 'x'",
         ]
     ));

@@ -43,6 +43,7 @@ fn recursion() {
         (Peg, "E <- E '+' E / 'n'"),
         (Peg, "E <- Add / 'n'\nAdd <- E '+' E"),
         (Peg, "E <- ('n' / E '+' 'n') ' '*"),
+        (Peg, "Call <- (Call / Path) '()'\nPath <- 'x' / Call '.x'"),
         (Peg, "S <- 's' / List\nList <- List ',' 'x'"),
         (Peg, "A <- !'b'*"),
         (Abnf, "a = \"(\" b \")\"\nb = a *a"),
