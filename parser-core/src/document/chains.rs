@@ -65,7 +65,11 @@ impl Form<'_> {
             }
             first.push(op.into());
         }
-        Some(Op::Grow(Box::new(Op::Choice(first)), Box::new(Op::Choice(steps).into())))
+        Some(Op::Grow(
+            Box::new(Op::Choice(first)),
+            Box::new(Op::Choice(steps).into()),
+            Anchor::Here,
+        ))
     }
 
     /// What an alternative does after its seed, if it plainly begins with that.

@@ -111,7 +111,7 @@ impl Emitter<'_> {
             Op::Loop(it) => {
                 self.repetition(&it.body.op, it.min, it.max, |emitter| emitter.op(&it.body.op))
             }
-            Op::Grow(first, step) => {
+            Op::Grow(first, step, _) => {
                 let Op::Choice(steps) = &step.op else {
                     unreachable!("a chain has a choice of steps")
                 };

@@ -53,7 +53,7 @@ impl Trial<'_> {
             Op::And(body) | Op::Skip(body) => self.matches(body),
             Op::Not(branch) => self.matches(&branch.op).map(|matches| !matches),
             Op::Commit(body) => self.matches(body).filter(|&matches| matches),
-            Op::Verify(body, _) | Op::Grow(body, _) => self.fails(body),
+            Op::Verify(body, _) | Op::Grow(body, ..) => self.fails(body),
             Op::Span(span) => self.fails(&span.body),
             Op::Expect(item, body) => {
                 let matches = self.matches(body)?;

@@ -199,7 +199,7 @@ impl Emitter<'_> {
             Op::Word(word) => self.emit(Instr::Word(*word)),
             Op::Start(anchor) => self.emit(Instr::Start(self.depth(*anchor))),
             Op::Span(span) => self.span(span),
-            Op::Grow(base, step) => self.grow(base, step),
+            Op::Grow(base, step, anchor) => self.grow(base, step, *anchor),
             Op::Seed => self.emit(Instr::WriteSeed(self.locals - self.grow)),
             Op::Left(rule, branches) => self.left(*rule, branches),
             Op::Expect(item, terminal) => {
@@ -460,11 +460,11 @@ impl Emitter<'_> {
     }
 
     /// `BeginGrow; base; H: Guard X; StoreSeed; Choice R; step; Commit H; R: WriteSeed; X: EndGrow`
-    fn grow(&mut self, base: &Op, step: &Branch) {
+    fn grow(&mut self, base: &Op, step: &Branch, anchor: Anchor) {
         let [head, restore, exit] = [self.label(), self.label(), self.label()];
         let steps = |it: &mut Self| {
-            let outer = std::mem::replace(&mut it.grow, it.locals);
             it.op(base);
+            let outer = std::mem::replace(&mut it.grow, it.locals);
             it.place(head);
             it.guard(step.guard, exit);
             it.emit(Instr::StoreSeed);
@@ -474,7 +474,7 @@ impl Emitter<'_> {
             it.place(exit);
             it.grow = outer;
         };
-        self.around(Instr::BeginGrow, 5, steps, Instr::EndGrow);
+        self.around(Instr::BeginGrow(self.depth(anchor)), 5, steps, Instr::EndGrow);
     }
 
     /// `BeginLeft; H:`, then for each alternative `IfGrowing N; Guard N; Choice N; op; Plant H; N:`,

@@ -105,7 +105,7 @@ pub(super) enum Instr {
     Verify(u32),
     Custom(u32),
     /// Pushes the origin, the tape's length, and three words for the seed.
-    BeginGrow,
+    BeginGrow(u32),
     StoreSeed,
     WriteSeed(u32),
     EndGrow,

@@ -108,9 +108,7 @@ impl Machine {
             ($site:expr) => {{
                 let site = &program.runs[$site as usize];
                 if site.run.begins(input, at) {
-                    let start = at;
-                    at = end_of_run(site, session, input, start);
-                    fuel -= ((at - start) / BLOCK as usize) as i64;
+                    at = end_of_run(site, session, input, at, &mut fuel);
                 }
                 expected!();
             }};
@@ -336,9 +334,9 @@ impl Machine {
                     go_to!(session.custom(&program.matchers[matcher as usize], at as u32)?)
                 }
 
-                Instr::BeginGrow => {
+                Instr::BeginGrow(depth) => {
                     locals.extend_from_slice(&[
-                        at as u32,
+                        anchored(locals, depth, at),
                         session.tape.words.len() as u32,
                         0,
                         0,
@@ -408,7 +406,13 @@ impl Machine {
 
 /// The end of a run that is not empty.
 #[inline(always)]
-fn end_of_run(site: &RunSite, session: &mut Session, input: &[u8], start: usize) -> usize {
+fn end_of_run(
+    site: &RunSite,
+    session: &mut Session,
+    input: &[u8],
+    start: usize,
+    fuel: &mut i64,
+) -> usize {
     let scan = |from: u32, to: u32| site.run.end(&input[..to as usize], from as usize) as u32;
     let end = match site.unit {
         _ if !site.run.begins(input, start + 1) => start + 1,
@@ -417,6 +421,7 @@ fn end_of_run(site: &RunSite, session: &mut Session, input: &[u8], start: usize)
         }
         unit => {
             let end = site.run.end(input, start + 2);
+            *fuel -= ((end - start) / BLOCK as usize) as i64;
             if let Some(unit) = unit.filter(|_| end - start > BLOCK as usize) {
                 session.gates[unit as usize] = end as u32;
             }

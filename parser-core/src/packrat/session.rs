@@ -309,7 +309,10 @@ impl<'a> Session<'a> {
     #[inline]
     pub fn resume(&mut self, outcome: Outcome, silent: bool) -> u32 {
         if outcome.end != FAILED {
-            self.trim.skipped(outcome.solid_end, outcome.end);
+            // A match inside skipped text must leave what was skipped before it as it is.
+            if outcome.solid_end < outcome.end {
+                self.trim.skipped(outcome.solid_end, outcome.end);
+            }
             if !silent {
                 self.tape.refer(outcome.words);
             }

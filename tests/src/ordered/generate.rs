@@ -15,12 +15,14 @@ pub enum Style {
     Loops,
     /// Alternatives that mostly begin with different characters, as in a real language.
     Predictive,
+    /// A first rule that the others extend, as a language's calls and indexing do.
+    Star,
 }
 
 impl Style {
     /// Every style.
-    pub const ALL: [Style; 4] =
-        [Style::Mixed, Style::LeftRecursive, Style::Loops, Style::Predictive];
+    pub const ALL: [Style; 5] =
+        [Style::Mixed, Style::LeftRecursive, Style::Loops, Style::Predictive, Style::Star];
 }
 
 /// Some share their first byte, and some differ only in case.
@@ -75,6 +77,12 @@ impl Peg {
             random,
         };
         let mut rules: Vec<_> = (0..generator.rules).map(|rule| generator.rule(rule)).collect();
+        if style == Style::Star && rules.len() > 1 {
+            // The start rule is the first, and must be any member in turn.
+            let start = generator.random.below(rules.len());
+            rules.swap(0, start);
+            rules.iter_mut().for_each(|rule| swap_calls(&mut rule.body, start));
+        }
         let whitespace = spaced.then(|| generator.whitespace(&mut rules));
         let mut peg = Peg { rules, whitespace, alphabet: generator.alphabet.clone() };
         let empty = peg.empty_rules();
@@ -93,6 +101,7 @@ impl Generator<'_> {
             Style::Loops if rule == 0 && !self.random.one_in(4) => self.search(),
             Style::Loops => self.choice(1, Self::looping_alternative),
             Style::Predictive => self.choice(1, Self::guarded_alternative),
+            Style::Star => self.star_member(),
         };
         Rule { name: format!("{hidden}{}", char::from(b'A' + rule as u8)), body }
     }
@@ -113,6 +122,26 @@ impl Generator<'_> {
             _ => vec![self.expr(2)],
         };
         joined(Expr::Sequence, parts)
+    }
+
+    fn star_member(&mut self) -> Expr {
+        let spokes = if self.rule == 0 { 1..self.rules } else { 0..0 };
+        let mut alternatives: Vec<_> = spokes.map(Expr::Call).collect();
+        for index in 0..self.random.within(1..=3) {
+            let mut parts = vec![Expr::Literal(String::from_iter(self.letters(2)))];
+            match self.random.below(6) {
+                0 => parts.insert(0, self.terminal().repeat(0, Some(1))),
+                1 => parts.extend([Expr::Call(self.random.below(self.rules)), self.terminal()]),
+                2 => parts.push(self.expr(1)),
+                _ => {}
+            }
+            if (index == 0) == (self.rule > 0) || self.random.one_in(2) && index > 0 {
+                parts.insert(0, Expr::Call(0));
+            }
+            let place = self.random.within(0..=alternatives.len());
+            alternatives.insert(place, joined(Expr::Sequence, parts));
+        }
+        joined(Expr::Choice, alternatives)
     }
 
     /// Tries something at each position, as `(A / .)*` does.
@@ -230,6 +259,14 @@ impl Generator<'_> {
             parts.rotate_left(self.random.below(2));
             **body = Expr::Sequence(parts);
         }
+    }
+}
+
+fn swap_calls(expr: &mut Expr, other: usize) {
+    match expr {
+        Expr::Call(rule) if *rule == other => *rule = 0,
+        Expr::Call(rule @ 0) => *rule = other,
+        _ => expr.children_mut().into_iter().for_each(|child| swap_calls(child, other)),
     }
 }
 

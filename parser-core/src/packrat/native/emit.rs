@@ -82,7 +82,7 @@ impl Function<'_, '_, '_> {
                 self.write(&[start]);
             }
             Op::Span(span) => self.span(span, fail),
-            Op::Grow(base, step) => self.grow(base, step, fail),
+            Op::Grow(base, step, anchor) => self.grow(base, step, *anchor, fail),
             Op::Seed => self.write_seed(),
             Op::Left(rule, branches) => self.left(*rule, branches, fail),
             Op::Expect(..) | Op::Scope(..) | Op::Report => {
@@ -349,9 +349,9 @@ impl Function<'_, '_, '_> {
     }
 
     /// `base; head: guard; store the seed; step; jump head; undo: write the seed; exit:`
-    fn grow(&mut self, base: &Op, step: &Branch, fail: Block) {
+    fn grow(&mut self, base: &Op, step: &Branch, anchor: Anchor, fail: Block) {
         let [head, undo, exit] = [self.block(), self.block(), self.block()];
-        let (origin, start) = (self.offset(), self.b.use_var(self.written));
+        let (origin, start) = (self.anchored(anchor), self.b.use_var(self.written));
         self.op(base, fail);
         self.join(head);
         self.guard(step.guard, exit);

@@ -116,11 +116,10 @@ impl Firsts {
             Op::And(body) => First::passing(self.of(body).guard()),
             Op::Commit(body) => First { aborts: Symbols::ALL, ..self.of(body) },
             Op::Span(span) => self.of(&span.body),
-            Op::Grow(body, _)
-            | Op::Verify(body, _)
-            | Op::Skip(body)
-            | Op::Expect(_, body)
-            | Op::Scope(_, body) => self.of(body),
+            Op::Grow(base, step, _) => self.of(base).then(self.of(&step.op).or(First::EMPTY)),
+            Op::Verify(body, _) | Op::Skip(body) | Op::Expect(_, body) | Op::Scope(_, body) => {
+                self.of(body)
+            }
             Op::Not(_) | Op::Word(_) | Op::Start(_) | Op::Seed | Op::Report => First::EMPTY,
         }
     }
@@ -145,7 +144,7 @@ impl Firsts {
             Op::Loop(it) => it.min == 0 || (it.min == 1 && self.is_sure(&it.body.op, next)),
             Op::Call(callee) => self.never_fails[*callee],
             Op::Span(span) => self.is_sure(&span.body, next),
-            Op::And(body) | Op::Grow(body, _) => self.is_sure(body, next),
+            Op::And(body) | Op::Grow(body, ..) => self.is_sure(body, next),
             Op::Not(branch) => (self.of(&branch.op).guard() & next).is_empty(),
             Op::Advance
             | Op::Run(..)

@@ -8,6 +8,7 @@ mod inline;
 mod lower;
 mod polish;
 mod predict;
+mod star;
 mod symbols;
 mod wording;
 
@@ -126,9 +127,9 @@ pub(crate) enum Op {
     /// Writes the position.
     Start(Anchor),
     Span(Box<Span>),
-    /// Direct left recursion: the first, and then the second for as long as it matches.
-    Grow(Box<Op>, Box<Branch>),
-    /// Stands first in a step of `Grow`, and writes what has been matched so far.
+    /// Left recursion as a loop: the first, and then the step for as long as it matches.
+    Grow(Box<Op>, Box<Branch>, Anchor),
+    /// Writes what the `Grow` of the innermost step has matched so far.
     Seed,
     /// Left recursion of any kind, as a procedure's whole body. An alternative is flagged if it
     /// takes part in growing.
@@ -177,7 +178,7 @@ pub(crate) struct Span {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Anchor {
     Here,
-    /// Where the innermost `Grow` began.
+    /// Where the `Grow` of the innermost step began.
     Origin,
 }
 
@@ -277,7 +278,7 @@ macro_rules! for_each_child {
             Op::Loop(it) => act(&$($mut)? it.body.op),
             Op::Span(span) => act(&$($mut)? span.body),
             Op::Not(branch) => act(&$($mut)? branch.op),
-            Op::Grow(base, step) => {
+            Op::Grow(base, step, _) => {
                 act(base);
                 act(&$($mut)? step.op);
             }

@@ -102,9 +102,9 @@ impl Predictor {
                 let body = self.op(&span.body, site);
                 Op::Span(Box::new(super::Span { body, ..**span }))
             }
-            Op::Grow(base, step) => {
+            Op::Grow(base, step, anchor) => {
                 let step = self.attempt(&step.op, Symbols::ALL);
-                Op::Grow(Box::new(self.op(base, alone)), Box::new(step))
+                Op::Grow(Box::new(self.op(base, alone)), Box::new(step), *anchor)
             }
             Op::Left(index, branches) => {
                 let each =

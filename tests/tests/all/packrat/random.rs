@@ -39,6 +39,11 @@ fn left_recursive_grammars_agree() {
 }
 
 #[test]
+fn rules_that_extend_one_hub_agree() {
+    agree(Style::Star, 600);
+}
+
+#[test]
 fn grammars_of_loops_agree() {
     agree(Style::Loops, 200);
 }

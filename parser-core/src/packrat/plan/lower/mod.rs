@@ -1,7 +1,12 @@
 //! From grammar data to a plan that does just what the grammar says.
 
+mod loops;
+
 use rustc_hash::FxHashMap;
 
+use loops::Leading;
+
+use super::star::{Member, stars};
 use super::wording::Wording;
 use super::{
     Anchor, END_OF_INPUT, Entries, Memo, Mode, Op, Plan, Proc, ProcId, Purpose, Remembering, Scope,
@@ -20,14 +25,17 @@ struct Context {
     in_token: bool,
     /// A failed commitment is an ordinary failure.
     tentative: bool,
-    /// `Origin` on the way down to the seed, in a step of direct left recursion.
+    /// `Origin` on the way down to a seed.
     anchor: Anchor,
+    /// Only on the way down to the call that an alternative of a star begins with.
+    leading: Option<Leading>,
 }
 
 struct Lowering<'a> {
     rules: &'a Rules,
     purpose: &'a Purpose,
     left: &'a Cycles,
+    stars: &'a FxHashMap<RuleId, Member>,
     ends_in_skip: Vec<bool>,
     wording: Wording<'a>,
     entries: usize,
@@ -39,7 +47,9 @@ struct Lowering<'a> {
 pub(super) fn lower(rules: &Rules, entries: Entries, purpose: &Purpose) -> Plan {
     let recovering = purpose.mode == Mode::Recovering;
     let left = recovering.then(|| rules.facts.left_when_recovering(&rules.definitions));
+    let stars = &if purpose.mode == Mode::Fast { stars(rules) } else { FxHashMap::default() };
     let mut lowering = Lowering {
+        stars,
         rules,
         purpose,
         left: left.as_ref().unwrap_or(&rules.facts.left),
@@ -83,6 +93,7 @@ impl Lowering<'_> {
             in_token,
             tentative,
             anchor: Anchor::Here,
+            leading: None,
         };
         let entry = |body| Proc { rule: None, body, memo: Memo::Never, left: None, silent };
         match entries {
@@ -111,6 +122,7 @@ impl Lowering<'_> {
             in_token: caller.in_token && self.rules.facts.skips[rule],
             tentative: caller.tentative && self.rules.facts.commits[rule],
             anchor: Anchor::Here,
+            leading: None,
         };
         *self.procs.entry(context).or_insert_with(|| {
             self.contexts.push(context);
@@ -128,44 +140,17 @@ impl Lowering<'_> {
         let proc = |body, left| Proc { rule: Some(rule), body, memo, left, silent };
         if !self.left.contains(rule) {
             return proc(self.rule_body(&self.rules[rule].body, context), None);
+        } else if self.stars.contains_key(&rule) {
+            return proc(self.star_body(context), None);
         }
 
         let alternatives = self.rules[rule].body.alternatives();
-        let grows = |choice: &&Expr| self.rules.facts.begins_with(choice, rule);
-        let (steps, bases): (Vec<_>, Vec<_>) = alternatives.iter().partition(grows);
-        if self.purpose.mode == Mode::Fast
-            && self.left.is_direct(rule)
-            && !self.rules.facts.nullable[rule]
-            && steps.iter().all(|step| self.extends_seed(step, rule) == Some(true))
-        {
-            let base = Op::choice(bases.iter().map(|base| self.rule_body(base, context)));
-            let context = Context { anchor: Anchor::Origin, ..context };
-            let step = Op::choice(steps.iter().map(|step| self.rule_body(step, context)));
-            return match silent {
-                true => proc(Op::Seq(vec![base, step.repeat(0, None, false)]), None),
-                false => proc(Op::Grow(Box::new(base), Box::new(step.into())), None),
-            };
-        }
-
         let next = self.left_indices.len() as u32;
         let index = *self.left_indices.entry(rule).or_insert(next);
         let branches = alternatives.iter().map(|choice| {
             (self.rule_body(choice, context).into(), self.rules.facts.begins_with(choice, rule))
         });
         proc(Op::Left(index, branches.collect()), Some(index))
-    }
-
-    /// If the expression is `rule` and then something else, whether that always consumes input.
-    fn extends_seed(&self, expr: &Expr, rule: RuleId) -> Option<bool> {
-        match &expr.bare().kind {
-            Kind::Call(callee) if *callee == rule => Some(false),
-            Kind::Seq(parts) => {
-                let (first, rest) = parts.split_first()?;
-                let consumes = |part| !self.rules.facts.is_nullable(part);
-                Some(self.extends_seed(first, rule)? || rest.iter().any(consumes))
-            }
-            _ => None,
-        }
     }
 
     /// A rule's body or one of its alternatives, with what the rule itself writes.
@@ -193,14 +178,10 @@ impl Lowering<'_> {
                 self.expect(Op::Custom(matcher.clone()), |it| it.exact(&matcher.name))
             }
             Kind::Seq(parts) => self.sequence(parts, context),
-            Kind::Alt(choices) => Op::choice(choices.iter().map(|it| self.expr(it, context))),
+            Kind::Alt(choices) => self.choice(choices, context),
             Kind::Optional(_) | Kind::Repeat { .. } => self.repetition(expr, false, context),
-            Kind::Call(_) if context.anchor == Anchor::Origin => {
-                if context.silent {
-                    Op::EMPTY
-                } else {
-                    Op::Seed
-                }
+            Kind::Call(rule) if let Some(leading) = context.leading => {
+                self.leading_call(leading, *rule, context)
             }
             Kind::Call(rule) => {
                 let (call, rule) = (Op::Call(self.proc_for(*rule, context)), &self.rules[*rule]);
@@ -253,11 +234,19 @@ impl Lowering<'_> {
         self.scope(op, |it| Scope::Label { name: it.literal(text.as_bytes()), atomic: true })
     }
 
+    /// What follows a commitment is only for a recovering parse, and may be much.
+    fn choice(&mut self, choices: &[Expr], context: Context) -> Op {
+        let commits = !context.tentative && self.purpose.mode != Mode::Recovering;
+        let is_last = |it: &&Expr| commits && matches!(it.bare().kind, Kind::Recover { .. });
+        let live = choices.iter().take_while(|it| !is_last(it)).count() + 1;
+        Op::choice(choices.iter().take(live).map(|it| self.expr(it, context)))
+    }
+
     fn sequence(&mut self, parts: &[Expr], mut context: Context) -> Op {
         let mut ops = Vec::with_capacity(parts.len());
         for part in parts {
             ops.push(self.expr(part, context));
-            context.anchor = Anchor::Here;
+            (context.anchor, context.leading) = (Anchor::Here, None);
         }
         if self.purpose.mode != Mode::Fast
             && let Some((open, close, scope)) = self.wording.enclosure(parts)
