@@ -104,7 +104,10 @@ impl Tape {
     /// Moves the words from `start` on to the store.
     #[inline]
     pub fn store_from(&mut self, start: usize) -> Stored {
-        self.store_before(start, Stored::default())
+        match start == self.words.len() {
+            true => Stored::default(),
+            false => self.store_before(start, Stored::default()),
+        }
     }
 
     /// Moves the words from `start` on to the store, with `rest` to follow them.

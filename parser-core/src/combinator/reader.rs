@@ -1,6 +1,6 @@
 //! Where combinators read their values from, on a stack that grows.
 
-use std::{ops::Range, slice};
+use std::{mem::MaybeUninit, ops::Range, slice};
 
 use crate::error::{Invalid, Limit, Stop};
 use crate::input::Input;
@@ -12,8 +12,13 @@ const NEW_STACK: usize = 8 << 20;
 /// Shallow values never ask the system how much stack is left.
 const ASSUMED_STACK: usize = 16 << 10;
 
-/// The reading has stopped, and the reader knows why. It has no size, so results stay small.
-pub struct Halted;
+/// The reading has stopped, and the reader knows why.
+///
+/// Its size keeps a `Result` from hiding its tag in the value's own. Where it does, each `?` copies
+/// the value in misaligned pieces, and the processor stalls on them.
+pub struct Halted(#[expect(dead_code)] MaybeUninit<[u64; 4]>);
+
+const HALTED: Halted = Halted(MaybeUninit::uninit());
 
 /// A value read off the tape.
 pub type Read<T> = Result<T, Halted>;
@@ -40,7 +45,7 @@ pub struct Reader<'r, 'i, I: ?Sized, S> {
 
 #[inline(always)]
 fn stack_address() -> usize {
-    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    let marker = MaybeUninit::<u8>::uninit();
     marker.as_ptr().addr()
 }
 
@@ -69,7 +74,7 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
     }
 
     pub(crate) fn finish<T>(mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Result<T, Stop> {
-        read(&mut self).map_err(|Halted| self.stop.expect("a halt has a cause"))
+        read(&mut self).map_err(|_| self.stop.expect("a halt has a cause"))
     }
 
     /// Like `finish`, but also gives the errors that reading could go on from.
@@ -108,7 +113,7 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
     pub(super) fn refuse(&mut self, invalid: Invalid, matched: Range<usize>) -> Halted {
         let span = invalid.span.unwrap_or(matched);
         self.stop = Some(Stop::Invalid { span, message: invalid.message });
-        Halted
+        HALTED
     }
 
     #[cold]
@@ -159,7 +164,7 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
     fn nested_at_the_edge<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.room == 0 {
             self.stop = Some(self.options.exceeded(Limit::Nesting, 0));
-            return Err(Halted);
+            return Err(HALTED);
         }
         self.room -= 1;
         let (left, floor) = (stacker::remaining_stack().unwrap_or(0), self.floor);

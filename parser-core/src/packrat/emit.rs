@@ -28,10 +28,13 @@ pub(super) fn emit(plan: &Plan, observed: bool) -> Code {
         runs: IndexSet::default(),
         characters: IndexSet::default(),
     };
-    for (label, proc) in (PROLOGUE.len() as Address..).zip(&plan.procs) {
-        emitter.place(label);
+    for (unit, proc) in (0..).zip(&plan.procs) {
+        emitter.place(PROLOGUE.len() as Address + unit);
         emitter.op(&proc.body);
-        emitter.emit(Instr::Return);
+        emitter.emit(match proc.memo {
+            Memo::Never => Instr::Return,
+            _ => Instr::WatchedReturn(unit),
+        });
         for (label, back) in std::mem::take(&mut emitter.stubs) {
             emitter.place(label);
             emitter.emit(back);
@@ -62,9 +65,10 @@ fn thread_jumps(instrs: &mut [Instr]) {
             *target = further;
         }
         instrs[at] = match instr {
-            Instr::Jump(target) if matches!(instrs[target as usize], Instr::Return) => {
-                Instr::Return
-            }
+            Instr::Jump(target) => match instrs[target as usize] {
+                back @ (Instr::Return | Instr::WatchedReturn(_)) => back,
+                _ => instr,
+            },
             other => other,
         };
     }

@@ -64,6 +64,8 @@ pub(super) enum Instr {
         silent: bool,
     },
     Return,
+    /// A watched call has left its position and the tape's length below the return address.
+    WatchedReturn(Unit),
     Remember,
     RememberFailure,
     /// Pushes where the count goes, the marks and the count.

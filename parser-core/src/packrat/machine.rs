@@ -3,7 +3,7 @@
 use super::instr::{ACCEPT, Address, FAIL, Instr, MISMATCH, REMEMBER, REMEMBER_FAILURE};
 use super::plan::END;
 use super::program::{Program, RunSite};
-use super::session::{BLOCK, Recall, Session, Trim};
+use super::session::{BLOCK, CLOSED, Recall, Session, Trim};
 use super::table::FAILED;
 use super::{Answer, Observer};
 use crate::error::Stop;
@@ -209,11 +209,13 @@ impl Machine {
                         go_to!(end);
                         continue;
                     }
-                    locals.push(pc as Address);
                     if let Recall::Remember = recall {
+                        locals.push(pc as Address);
                         choice!(REMEMBER_FAILURE);
-                        locals.push(REMEMBER);
+                        pc = REMEMBER as usize;
                     }
+                    let words = session.tape.words.len() as u32;
+                    locals.extend_from_slice(&[at as u32, words, pc as Address]);
                     pc = address as usize;
                 }
                 Instr::Seeded { rule, silent } => {
@@ -223,6 +225,15 @@ impl Machine {
                     }
                 }
                 Instr::Return => pc = pop!(locals) as usize,
+                Instr::WatchedReturn(unit) => {
+                    let [start, words, back] = *top!(3);
+                    locals.truncate(locals.len() - 3);
+                    // A tracker would have had to open a scope at the start.
+                    if !TRACKED && session.gates[unit as usize] == CLOSED && back != REMEMBER {
+                        session.remember_late(unit, start, words, at as u32);
+                    }
+                    pc = back as usize;
+                }
                 Instr::Remember => {
                     choices.pop();
                     session.remember(at as u32);

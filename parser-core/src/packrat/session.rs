@@ -6,7 +6,8 @@
 //! twice at one position, and a parse that never goes back stores nothing.
 //!
 //! The outermost rule of a repeat is also made to remember first runs, for as long as hits repay
-//! that. Its second run is then a hit, and the rules inside it see no repeat at all.
+//! that, those that are under way included. Its second run is then a hit, and the rules inside it
+//! see no repeat at all.
 
 use super::left::{Dependence, Running};
 use super::plan::{Memo, Plan, Scope, Unit};
@@ -19,7 +20,7 @@ use crate::options::Options;
 use crate::tape::{LONGEST_TAPE, Stored, Tape};
 
 /// The gate of a rule that remembers first runs too.
-const CLOSED: u32 = u32::MAX;
+pub(super) const CLOSED: u32 = u32::MAX;
 /// How many first runs a hit pays for, and how many can be paid ahead.
 const CREDIT: (u32, u32) = (4, 64);
 /// A run this short is scanned again. A longer one is remembered at multiples of this.
@@ -201,6 +202,20 @@ impl<'a> Session<'a> {
     pub fn remember(&mut self, end: u32) {
         let Mark { unit, at, words, detail: repeat } = self.marks.pop().expect("a call is marked");
         self.open_repeats -= repeat;
+        self.store(unit, at, words, end);
+    }
+
+    /// Ends a first run that matched, and whose gate has closed since it began at `at`.
+    pub fn remember_late(&mut self, unit: Unit, at: u32, words: u32, end: u32) {
+        let eager = &mut self.eagerness[unit as usize];
+        if eager.credit > 0 {
+            eager.credit -= 1;
+            self.store(unit, at, words, end);
+        }
+    }
+
+    #[inline]
+    fn store(&mut self, unit: Unit, at: u32, words: u32, end: u32) {
         let outcome = match end {
             FAILED => Outcome::FAILURE,
             _ => self.put_aside(words as usize, at, end),
@@ -349,7 +364,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn insert(&mut self, unit: Unit, at: u32, outcome: Outcome, detail: u32) {
         self.table.insert(unit, at, outcome, detail);
         if let Some(tracker) = &mut self.tracker {
@@ -371,14 +386,19 @@ impl<'a> Session<'a> {
     }
 
     /// A full table starts afresh. What is asked for next is mostly what is stored next.
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self) {
         if self.table_bytes() > self.options.table_budget {
-            self.evictions.resize(self.plan.units, 0);
-            self.table.entries.iter().for_each(|entry| self.evictions[entry.unit as usize] += 1);
-            self.table.clear();
-            self.dependences.clear();
-            self.summaries.clear();
+            self.evict();
         }
+    }
+
+    #[cold]
+    fn evict(&mut self) {
+        self.evictions.resize(self.plan.units, 0);
+        self.table.entries.iter().for_each(|entry| self.evictions[entry.unit as usize] += 1);
+        self.table.clear();
+        self.dependences.clear();
+        self.summaries.clear();
     }
 }

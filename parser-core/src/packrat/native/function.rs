@@ -13,6 +13,7 @@ use super::emit::Growing;
 use super::module::Shared;
 use super::runtime::{self, HALT, Hook, NO, REMEMBER, RUN, Registers, SLACK, YES};
 use crate::packrat::plan::{END, Memo, Op, Symbols, Unit};
+use crate::packrat::session::CLOSED;
 
 /// In place of a position, a procedure returns one of these. No input lies at such an address,
 /// except an empty one, whose pointers `entry` moves.
@@ -135,7 +136,7 @@ impl<'f, 'b, 'p> Function<'f, 'b, 'p> {
     }
 
     fn watched(&mut self, body: &Op, unit: Unit, matched: Block, failed: Block) {
-        let [closed, run, ran_out] = [self.block(), self.block(), self.block()];
+        let [closed, run, ran_out, first_run] = [(); 4].map(|()| self.block());
         let duty = self.variable(RUN);
         self.pass_gate(unit, closed);
         self.jump(run);
@@ -151,7 +152,7 @@ impl<'f, 'b, 'p> Function<'f, 'b, 'p> {
         for (outcome, exit) in [(YES, matched), (NO, failed)] {
             let duty = self.b.use_var(duty);
             let remembers = self.b.ins().icmp_imm_u(IntCC::Equal, duty, i64::from(REMEMBER));
-            self.require(remembers, exit);
+            self.require(remembers, if outcome == YES { first_run } else { exit });
             if outcome == NO {
                 self.restore(before);
             }
@@ -162,6 +163,16 @@ impl<'f, 'b, 'p> Function<'f, 'b, 'p> {
             }
         }
         self.jump(failed);
+
+        self.place(first_run);
+        let (gate, closed) = (self.gate(unit), self.word(CLOSED));
+        let is_closed = self.b.ins().icmp(IntCC::Equal, gate, closed);
+        self.require(is_closed, matched);
+        let start = self.offset_of(before.at);
+        self.store(register!(extra), start);
+        let arguments = [self.word(unit), self.in_words(before.written)];
+        self.hook_with(runtime::remember_late, Rate::Often, arguments);
+        self.jump(matched);
     }
 
     /// Moves the unit's gate past here, or goes to `closed` if it is already beyond.
@@ -172,9 +183,13 @@ impl<'f, 'b, 'p> Function<'f, 'b, 'p> {
         self.set_gate(unit, past);
     }
 
-    pub fn require_open(&mut self, unit: Unit, offset: Value, closed: Block) {
+    fn gate(&mut self, unit: Unit) -> Value {
         let gates = self.load(I64, register!(gates));
-        let gate = self.b.ins().load(I32, MemFlagsData::trusted(), gates, unit as i32 * 4);
+        self.b.ins().load(I32, MemFlagsData::trusted(), gates, unit as i32 * 4)
+    }
+
+    pub fn require_open(&mut self, unit: Unit, offset: Value, closed: Block) {
+        let gate = self.gate(unit);
         let open = self.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, gate);
         self.require(open, closed);
     }

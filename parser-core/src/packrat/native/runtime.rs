@@ -170,6 +170,12 @@ hooks! {
         matched
     }
 
+    /// The start is in `extra`.
+    fn remember_late(it, at, unit, words) {
+        it.session.remember_late(unit, it.registers.extra[0], words, at);
+        YES
+    }
+
     fn recall_loop(it, at, unit, iterations) {
         let marks = it.session.marks();
         match it.session.recall_loop(unit, at, iterations) {
