@@ -34,9 +34,14 @@ Delimited<A, P, B> => P::Output {
     }
     read(reader) {
         self.0.as_ref().map_or(Ok(()), |before| before.discard(reader))?;
-        let value = self.1.read(reader)?;
-        self.2.as_ref().map_or(Ok(()), |after| after.discard(reader))?;
-        Ok(value)
+        // It stays wrapped, so that it is built in its place and not copied there.
+        let value = self.1.read(reader);
+        if let Some(after) = &self.2
+            && value.is_ok()
+        {
+            after.discard(reader)?;
+        }
+        value
     }
     acts {
         self.0.as_ref().is_some_and(A::acts) || self.1.acts() || self.2.as_ref().is_some_and(B::acts)
