@@ -37,10 +37,10 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Native {
-    /// Once the grammar has seen enough input to repay it.
+    /// Once the grammar has seen enough input to repay it, unless the limit on steps is lowered.
     #[default]
     Auto,
-    /// Before the first parse.
+    /// Before the first parse. Machine code takes fewer steps against [`Options::max_steps`].
     Always,
     /// The machine does everything.
     Never,

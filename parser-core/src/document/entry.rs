@@ -32,7 +32,8 @@ pub(super) struct Record {
 
 /// The errors that were recovered during a match, in the order in which they happened.
 pub(super) enum Report {
-    Own(Box<Failure>),
+    /// That of the commitment that begins here.
+    Own(u32, Box<Failure>),
     /// Those of the entry that begins here.
     Within(u32, Arc<Entry>),
 }
@@ -81,9 +82,9 @@ impl Report {
 
     pub fn moved(self, by: impl Fn(usize) -> usize) -> Report {
         match self {
-            Report::Own(mut failure) => {
-                move_failure(&mut failure, by);
-                Report::Own(failure)
+            Report::Own(at, mut failure) => {
+                move_failure(&mut failure, &by);
+                Report::Own(by(at as usize) as u32, failure)
             }
             Report::Within(at, entry) => Report::Within(by(at as usize) as u32, entry),
         }
@@ -124,7 +125,7 @@ impl Entry {
     /// Gives up the entries that it refers to, and keeps those that nothing else holds.
     fn release(&mut self, orphans: &mut Vec<Entry>) {
         let reported = std::mem::take(&mut self.reports).into_iter().filter_map(|it| match it {
-            Report::Own(_) => None,
+            Report::Own(..) => None,
             Report::Within(_, entry) => Some(entry),
         });
         let held = std::mem::take(&mut self.children).into_iter().chain(reported);

@@ -273,9 +273,8 @@ pub(super) fn run(session: &mut Session) -> Result<Option<u32>, Stop> {
             Instr::EnterScope(scope) => session.tracker.enter(program.scopes[scope as usize], at),
             Instr::LeaveScope => session.tracker.leave(Some(at)),
             Instr::Report => {
-                session.tracker.report(at);
-                let reported = session.tracker.reported.pop_first();
-                session.reports.extend(reported.map(|(_, failure)| Report::Own(Box::new(failure))));
+                let failure = session.tracker.take_failure(at);
+                session.reports.push(Report::Own(at, Box::new(failure)));
             }
         }
     }

@@ -1,6 +1,5 @@
 //! What one parse of a document came to.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -15,6 +14,7 @@ use crate::engine::Grammar;
 use crate::error::{Error, ErrorKind, Failure, Limit, Place, Reporter, Stop};
 use crate::input::{Encoded, Subject};
 use crate::packrat::plan::END_OF_INPUT;
+use crate::packrat::tracker::Reported;
 use crate::tape::{LONGEST_TAPE, RECORD};
 
 /// Enough bytes on each side of a place for its excerpt.
@@ -112,19 +112,17 @@ impl Parsed {
         })
     }
 
-    /// The first failure that was reported at each place. Only entries that hold one are visited.
+    /// Only entries that hold one are visited.
     fn recovered(&self) -> Vec<Failure> {
-        let (mut found, mut seen) = (BTreeMap::new(), FxHashSet::default());
+        let (mut found, mut seen) = (Reported::default(), FxHashSet::default());
         let mut open = vec![(0, self.top.reports.iter())];
         while let Some((origin, reports)) = open.last_mut() {
             let origin = *origin;
             match reports.next() {
-                Some(Report::Own(failure)) => {
-                    found.entry(origin + failure.at).or_insert_with(|| {
-                        let mut failure = Failure::clone(failure);
-                        move_failure(&mut failure, |at| origin + at);
-                        failure
-                    });
+                Some(Report::Own(at, failure)) => {
+                    let mut failure = Failure::clone(failure);
+                    move_failure(&mut failure, |at| origin + at);
+                    found.add(origin + *at as usize, failure);
                 }
                 Some(Report::Within(at, entry)) => {
                     let origin = origin + *at as usize;
@@ -135,7 +133,7 @@ impl Parsed {
                 None => drop(open.pop()),
             }
         }
-        found.into_values().collect()
+        found.into_failures()
     }
 }
 

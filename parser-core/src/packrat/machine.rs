@@ -166,6 +166,8 @@ impl Machine {
                 Instr::Back(bytes, address) => (pc, at) = (address as usize, at - bytes as usize),
                 Instr::Guard(set, otherwise) => {
                     if !sets[set as usize][next(at)] {
+                        // A conditional move would make every later instruction wait for the byte.
+                        std::hint::cold_path();
                         pc = otherwise as usize;
                     }
                 }

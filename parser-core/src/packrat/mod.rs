@@ -127,7 +127,7 @@ impl Packrat {
         let program = self.program(output, Mode::Recovering, &options.memo, false)?;
         let (end, mut session) = track(&program, subject, Extent::Whole, options, None)?;
         let mut tracker = session.tracker.take().expect("the parse was tracked");
-        let mut errors: Vec<_> = std::mem::take(&mut tracker.reported).into_values().collect();
+        let mut errors = std::mem::take(&mut tracker.reported).into_failures();
         if end != Some(subject.bytes().len()) {
             let last = tracker.finish().unwrap_or_default();
             if errors.last().is_none_or(|error| error.at < last.at) {

@@ -54,26 +54,28 @@ type Lanes = [u8; LANES];
 struct Ranges {
     /// Each range's first byte and width.
     bounds: [(Lanes, Lanes); 4],
+    is_single: bool,
     /// All ones if the ranges are the set's own.
     inside: Lanes,
 }
 
 impl Ranges {
     fn new(set: Symbols) -> Option<Self> {
-        let sides = [(set.ranges(), u8::MAX), ((!set).ranges(), 0)];
+        let mut sides = [(set.ranges(), u8::MAX), ((!set).ranges(), 0)];
+        sides.sort_by_key(|(ranges, _)| ranges.len());
         let (ranges, inside) = sides.into_iter().find(|(it, _)| (1..=4).contains(&it.len()))?;
         let bounds = std::array::from_fn(|at| {
             let range = &ranges[at % ranges.len()];
             ([*range.start(); LANES], [range.end() - range.start(); LANES])
         });
-        Some(Ranges { bounds, inside: [inside; LANES] })
+        Some(Ranges { bounds, is_single: ranges.len() == 1, inside: [inside; LANES] })
     }
 
     /// A byte of ones for each byte that is not in the set.
     #[inline(always)]
-    fn outside(&self, block: &Lanes) -> u128 {
+    fn outside<const RANGES: usize>(&self, block: &Lanes) -> u128 {
         let mut lanes = [0; LANES];
-        for (lows, widths) in &self.bounds {
+        for (lows, widths) in &self.bounds[..RANGES] {
             for lane in 0..LANES {
                 let within = block[lane].wrapping_sub(lows[lane]) <= widths[lane];
                 lanes[lane] |= if within { u8::MAX } else { 0 };
@@ -95,12 +97,20 @@ impl Run {
     }
 
     /// The end of the run that begins at `at`.
-    #[inline(never)]
+    #[inline(always)]
     pub fn end(&self, input: &[u8], at: usize) -> usize {
+        match self.vector {
+            Some(Ranges { is_single: true, .. }) => self.end_within::<1>(input, at),
+            _ => self.end_within::<4>(input, at),
+        }
+    }
+
+    #[inline(never)]
+    fn end_within<const RANGES: usize>(&self, input: &[u8], at: usize) -> usize {
         let mut rest = &input[at..];
         if let Some(ranges) = &self.vector {
             while let Some((block, after)) = rest.split_first_chunk() {
-                match ranges.outside(block) {
+                match ranges.outside::<RANGES>(block) {
                     0 => rest = after,
                     lanes => return input.len() - rest.len() + lanes.trailing_zeros() as usize / 8,
                 }

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::plan::{Expectation, Scope};
 use crate::error::{Failure, Opened};
 
@@ -40,8 +42,29 @@ pub(crate) struct Tracker<'a> {
     top: Frame,
     below: Vec<Frame>,
     items: Vec<u32>,
-    /// The failed commitments of a recovering parse. Backtracking takes none back.
-    pub reported: BTreeMap<usize, Failure>,
+    pub reported: Reported,
+}
+
+/// The failed commitments of a recovering parse. Backtracking takes none back.
+#[derive(Default)]
+pub(crate) struct Reported {
+    starts: FxHashSet<usize>,
+    by_place: BTreeMap<usize, Failure>,
+}
+
+impl Reported {
+    /// Only the first at each start counts. A later one has backtracked over that recovery, and
+    /// would blame what failed after it.
+    pub fn add(&mut self, start: usize, failure: Failure) {
+        if self.starts.insert(start) {
+            self.by_place.entry(failure.at).or_insert(failure);
+        }
+    }
+
+    /// In the order of the input.
+    pub fn into_failures(self) -> Vec<Failure> {
+        self.by_place.into_values().collect()
+    }
 }
 
 impl<'a> Tracker<'a> {
@@ -52,7 +75,7 @@ impl<'a> Tracker<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.below[..]) + self.reported.len() * 4 * size_of::<Failure>()
+        size_of_val(&self.below[..]) + self.reported.starts.len() * 4 * size_of::<Failure>()
     }
 
     /// Something failed at `at`.
@@ -201,8 +224,14 @@ impl<'a> Tracker<'a> {
         self.merge_down();
     }
 
-    /// Makes an error of the failures of the innermost region, for a commitment that failed at `at`.
+    /// Reports a commitment that failed at `at`.
     pub fn report(&mut self, at: u32) {
+        let failure = self.take_failure(at);
+        self.reported.add(at as usize, failure);
+    }
+
+    /// Makes an error of the failures of the innermost region, for a commitment that failed at `at`.
+    pub fn take_failure(&mut self, at: u32) -> Failure {
         let mut open = Vec::new();
         while self.top.scope != Scope::Region {
             self.note_opener();
@@ -211,9 +240,9 @@ impl<'a> Tracker<'a> {
         }
         self.record(at, None);
         let failure = self.failure();
-        self.reported.entry(failure.at).or_insert(failure);
         self.restart(None);
         open.into_iter().rev().for_each(|frame| self.enter(frame.scope, frame.start));
+        failure
     }
 
     /// The furthest failure of all, once the parse has ended or a commitment has failed.

@@ -43,8 +43,9 @@ impl Tier {
 
     /// The code to parse `length` bytes with, if any.
     pub fn code(&self, plan: &Plan, length: usize, options: &Options) -> Option<&Code> {
-        // Native code counts only some steps, so a tight limit on them is the machine's to keep.
-        if options.native == Native::Never || options.max_steps < Options::DEFAULT_STEPS {
+        // Native code counts only some steps, and a tight limit must not come and go with it.
+        let is_hurried = options.max_steps < Options::DEFAULT_STEPS;
+        if options.native == Native::Never || (options.native == Native::Auto && is_hurried) {
             return None;
         } else if let Some(code) = self.code.get() {
             return code.as_ref();

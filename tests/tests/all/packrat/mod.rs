@@ -2,6 +2,7 @@
 
 mod limits;
 mod linear;
+mod native;
 mod orders;
 mod random;
 mod values;
