@@ -22,6 +22,7 @@ use crate::tape::LONGEST_INPUT;
 #[must_use]
 pub struct Options {
     pub(crate) memo: MemoMode,
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     pub(crate) native: Native,
     pub(crate) table_budget: usize,
     pub(crate) max_input: usize,

@@ -7,6 +7,10 @@ pub mod random;
 pub mod unordered;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/memoization.md")]
 struct Memoization;
 

@@ -8,15 +8,29 @@ const TINY: usize = 8;
 /// Otherwise, all its copies together may have this many operations.
 const BUDGET: usize = 400;
 
+#[derive(Clone)]
+struct Inlined {
+    body: Op,
+    calls_left: usize,
+}
+
+impl Inlined {
+    /// The last call takes the body itself, or a chain of rules would keep a copy for each link.
+    fn copy(&mut self) -> Op {
+        self.calls_left -= 1;
+        if self.calls_left == 0 { self.body.take() } else { self.body.clone() }
+    }
+}
+
 pub(super) fn inline(plan: &mut Plan) {
     let callees: Vec<_> = plan.procs.iter().map(|proc| callees(&proc.body)).collect();
     let mut uses = vec![0; callees.len()];
     callees.iter().flatten().for_each(|&callee| uses[callee] += 1);
 
-    let mut inlined: Vec<Option<Op>> = vec![None; callees.len()];
+    let mut inlined: Vec<Option<Inlined>> = vec![None; callees.len()];
     for (id, closes_cycle) in callees_first(&callees) {
         let proc = &mut plan.procs[id];
-        tidy(&mut proc.body, &inlined, plan.bytes);
+        tidy(&mut proc.body, &mut inlined, plan.bytes);
         let mut size = 0;
         proc.body.visit(&mut |_| size += 1);
         let small = size <= TINY || size * uses[id] <= BUDGET;
@@ -26,7 +40,7 @@ pub(super) fn inline(plan: &mut Plan) {
             && proc.left.is_none()
             && proc.memo != Memo::Always
         {
-            inlined[id] = Some(proc.body.take());
+            inlined[id] = Some(Inlined { body: proc.body.take(), calls_left: uses[id] });
         }
     }
 }
@@ -67,10 +81,10 @@ pub(super) fn callees_first(callees: &[Vec<ProcId>]) -> Vec<(ProcId, bool)> {
     order
 }
 
-fn tidy(op: &mut Op, inlined: &[Option<Op>], bytes: bool) {
+fn tidy(op: &mut Op, inlined: &mut [Option<Inlined>], bytes: bool) {
     op.each_child_mut(&mut |child| tidy(child, inlined, bytes));
     *op = match op.take() {
-        Op::Call(callee) => inlined[callee].clone().unwrap_or(Op::Call(callee)),
+        Op::Call(callee) => inlined[callee].as_mut().map_or(Op::Call(callee), Inlined::copy),
         Op::Seq(parts) => sequence(parts, bytes),
         Op::Choice(branches) => choice(branches, bytes),
         Op::Loop(it) if it.min == 1 && it.max == Some(1) && !it.counted => it.body.op,
