@@ -70,12 +70,16 @@ fn the_bundled_grammars_do_not_read_past_the_input() {
 
 #[test]
 fn a_panic_in_a_matcher_reaches_the_caller_and_leaves_the_grammar_usable() {
-    let touchy = |rest: &str| match rest.starts_with('!') {
-        true => panic!("a touchy matcher"),
-        false => Scan::matched(1, 1),
-    };
-    let parser = delimited('(', custom("letter", touchy), ')').compile().unwrap();
-    let grammar = std::panic::AssertUnwindSafe(on(parser.grammar(), Native::Always));
+    #[rule]
+    fn letter<'i>() -> Rule<'i, &'i str> {
+        let touchy = |rest: &str| match rest.starts_with('!') {
+            true => panic!("a touchy matcher"),
+            false => Scan::matched(1, 1),
+        };
+        delimited('(', custom("letter", touchy), ')')
+    }
+
+    let grammar = std::panic::AssertUnwindSafe(on(&letter().grammar().unwrap(), Native::Always));
     let panic = catch_unwind(|| grammar.matches("(!)")).unwrap_err();
     assert_eq!(panic.downcast_ref(), Some(&"a touchy matcher"));
     assert_eq!(grammar.matches("(a)"), Ok(true));
