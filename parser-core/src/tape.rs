@@ -101,6 +101,11 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
+    /// One that a short parse need not grow.
+    pub fn with_room() -> Tape {
+        Tape { words: Vec::with_capacity(64), store: Vec::new() }
+    }
+
     /// Moves the words from `start` on to the store.
     #[inline]
     pub fn store_from(&mut self, start: usize) -> Stored {

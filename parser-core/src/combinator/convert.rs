@@ -9,6 +9,8 @@ use crate::input::{Input, Text};
 
 /// Implements [`Parser`] from its three parts, for any input and state unless they are given.
 macro_rules! parser {
+    (@inert { false }) => { true };
+    (@inert $acts:tt) => { false };
     (impl[$($generics:tt)*] $type:ty => $output:ty $(where [$($bounds:tt)*])? { $($parts:tt)* }) => {
         parser!(impl[I: Input + ?Sized + 'i, $($generics)*] $type: I => $output
             $(where [$($bounds)*])? { $($parts)* });
@@ -16,10 +18,11 @@ macro_rules! parser {
     (impl[$($generics:tt)*] $type:ty: $input:ty => $output:ty $(where [$($bounds:tt)*])? {
         describe($this:ident, $describer:pat) $describe:block
         read($reader:pat) $read:block
-        acts $acts:block
+        acts $acts:tt
     }) => {
         impl<'i, S, $($generics)*> Parser<'i, $input, S> for $type $(where $($bounds)*)? {
             type Output = $output;
+            const INERT: bool = parser!(@inert $acts);
 
             fn describe(&$this, $describer: &mut Describer) -> Expr $describe
 

@@ -45,6 +45,10 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     /// The value of a match.
     type Output;
 
+    /// Whether `acts` is false for every parser of this type.
+    #[doc(hidden)]
+    const INERT: bool = false;
+
     #[doc(hidden)]
     fn describe(&self, describer: &mut Describer) -> Expr;
 

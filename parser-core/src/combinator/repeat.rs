@@ -207,16 +207,27 @@ impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, Q: Parser<'i, I, S>> It
 }
 
 #[inline(always)]
-fn pushed<T>(mut items: Vec<T>, item: T) -> Vec<T> {
-    items.push(item);
-    items
+fn gathered<'i, I: Input + ?Sized + 'i, S, L: Items<'i, I, S>>(
+    list: &L,
+    reader: &mut Reader<'_, 'i, I, S>,
+) -> Read<Vec<L::Item>> {
+    list.read_items(
+        reader,
+        #[inline(always)]
+        |count| Vec::with_capacity(count),
+        #[inline(always)]
+        |mut items, item| {
+            items.push(item);
+            items
+        },
+    )
 }
 
 macro_rules! lists {
     ($($list:ident<$($part:ident),*>),*) => {$(
         parser!(impl[$($part: Parser<'i, I, S>),*] $list<$($part),*> => Vec<P::Output> {
             describe(self, describer) { Items::<I, S>::describe_items(self, describer) }
-            read(reader) { self.read_items(reader, Vec::with_capacity, pushed) }
+            read(reader) { gathered(self, reader) }
             acts { Items::<I, S>::items_act(self) }
         });
 
@@ -249,7 +260,7 @@ pub struct Collect<L, C>(L, PhantomData<fn() -> C>);
 
 parser!(impl[L: Items<'i, I, S>, C: FromIterator<L::Item>] Collect<L, C> => C {
     describe(self, describer) { self.0.describe_items(describer) }
-    read(reader) { self.0.read_items(reader, Vec::with_capacity, pushed).map(C::from_iter) }
+    read(reader) { gathered(&self.0, reader).map(C::from_iter) }
     acts { self.0.items_act() }
 });
 

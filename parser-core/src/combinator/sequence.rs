@@ -34,14 +34,13 @@ Delimited<A, P, B> => P::Output {
     }
     read(reader) {
         self.0.as_ref().map_or(Ok(()), |before| before.discard(reader))?;
-        // It stays wrapped, so that it is built in its place and not copied there.
-        let value = self.1.read(reader);
-        if let Some(after) = &self.2
-            && value.is_ok()
-        {
-            after.discard(reader)?;
+        // As a tail call, the value is built in its place and not copied there.
+        if B::INERT {
+            return self.1.read(reader);
         }
-        value
+        let value = self.1.read(reader)?;
+        self.2.as_ref().map_or(Ok(()), |after| after.discard(reader))?;
+        Ok(value)
     }
     acts {
         self.0.as_ref().is_some_and(A::acts) || self.1.acts() || self.2.as_ref().is_some_and(B::acts)

@@ -101,7 +101,7 @@ impl<'a> Session<'a> {
             plan,
             subject,
             options,
-            tape: Tape::default(),
+            tape: if plan.silent { Tape::default() } else { Tape::with_room() },
             trim: Trim::default(),
             gates: gates.to_vec(),
             running: Running::new(plan.left_rules),

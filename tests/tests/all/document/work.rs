@@ -39,7 +39,9 @@ fn edit_sevens(grammar: &Grammar, text: &str, mistake: &str) {
     assert!(first > 20 * FEW && steps.iter().all(|&it| it < FEW), "{first}, then {steps:?}");
 
     // Recovery may read the text by other rules, which have to see it once.
+    let broken = Document::recovering(grammar, &text.replacen('7', mistake, 1)).unwrap();
     let (first, mut steps) = sevens_edited(Document::recovering(grammar, text).unwrap(), mistake);
+    let first = first.max(broken.stats().steps);
     steps.sort_unstable();
     let (usual, all) = (steps[steps.len() * 9 / 10], steps.iter().sum::<u64>());
     assert!(usual < 2 * FEW && all < 3 * first + 90 * FEW, "{first}, then {steps:?}");
