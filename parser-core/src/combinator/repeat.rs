@@ -213,8 +213,7 @@ fn gathered<'i, I: Input + ?Sized + 'i, S, L: Items<'i, I, S>>(
 ) -> Read<Vec<L::Item>> {
     list.read_items(
         reader,
-        #[inline(always)]
-        |count| Vec::with_capacity(count),
+        Vec::with_capacity,
         #[inline(always)]
         |mut items, item| {
             items.push(item);
