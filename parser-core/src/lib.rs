@@ -81,7 +81,7 @@ pub mod prelude {
     pub use crate::combinator::{
         alt, any, call, caseless, caseless_keyword, custom, delimited, eof, fold_left, fold_right,
         keyword, kind, literal, none_of, not, one_of, operators, opt, peek, preceded, repeat,
-        separated, separated_pair, skip, terminated, unicode,
+        separated, separated_pair, sequence, skip, terminated, unicode,
     };
     pub use crate::{Invalid, Parser, Rule, Scan, Token, rule};
 }

@@ -47,7 +47,8 @@ pub enum Native {
     Never,
 }
 
-/// Stops parses from another thread. Clones share one switch.
+/// Stops parses from another thread. Clones share one switch. It ends the matching: once actions
+/// have begun to run, only a `try_map` that fails stops them.
 ///
 /// ```
 /// use memoparse::{Cancel, ErrorKind, Grammar, Options};

@@ -89,7 +89,7 @@ impl<I: ?Sized> std::fmt::Debug for GrammarBuilder<I> {
 
 /// Matches the rule with this name in a [`GrammarBuilder`].
 pub fn call<'i, I: Input + ?Sized + 'i, S>(
-    name: impl AsRef<str>,
+    name: impl AsRef<str> + Clone,
 ) -> impl Parser<'i, I, S, Output = ()> {
     Bare(move |describer: &mut Describer| Kind::Call(describer.named(name.as_ref())).into())
 }

@@ -7,10 +7,11 @@ use crate::input::Input;
 
 /// What [`alt`] takes: a tuple of up to 24 parsers with one output type, an array, or a `Vec`.
 #[diagnostic::on_unimplemented(
-    message = "`alt` takes a tuple of parsers that all have the same output",
-    note = "write `alt((a, b))`, and use `map`, `value`, `text` or `void` to make the outputs agree"
+    message = "`alt` takes a tuple of up to 24 parsers that all have the same output",
+    note = "write `alt((a, b))`, and use `map`, `value`, `text` or `void` to make the outputs agree",
+    note = "for more alternatives, use an array, or put one `alt` in another"
 )]
-pub trait Alternatives<'i, I: Input + ?Sized + 'i, S> {
+pub trait Alternatives<'i, I: Input + ?Sized + 'i, S>: Clone {
     /// The output of each alternative.
     type Output;
 
@@ -86,6 +87,7 @@ macro_rules! lists {
 }
 lists!([const N: usize] [P; N], [] Vec<P>);
 
+#[derive(Clone)]
 struct Alt<A>(A);
 
 parser!(impl[A: Alternatives<'i, I, S>] Alt<A> => A::Output {
@@ -114,6 +116,7 @@ pub fn alt<'i, I: Input + ?Sized + 'i, S, A: Alternatives<'i, I, S>>(
     Alt(alternatives)
 }
 
+#[derive(Clone)]
 struct Opt<P>(P);
 
 parser!(impl[P: Parser<'i, I, S>] Opt<P> => Option<P::Output> {

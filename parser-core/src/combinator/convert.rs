@@ -36,9 +36,10 @@ macro_rules! parser {
 }
 pub(super) use parser;
 
+#[derive(Clone)]
 pub(super) struct Map<P, F>(pub P, pub F);
 
-parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, &mut S) -> O, O] Map<P, F> => O {
+parser!(impl[P: Parser<'i, I, S>, F: Clone + Fn(P::Output, &mut S) -> O, O] Map<P, F> => O {
     describe(self, describer) { self.0.describe(describer).capture(Capture::Action) }
     read(reader) {
         let value = self.0.read(reader)?;
@@ -47,10 +48,11 @@ parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, &mut S) -> O, O] Map<P, F> =>
     acts { true }
 });
 
+#[derive(Clone)]
 pub(super) struct TryMap<P, F>(pub P, pub F);
 
 parser!(impl[P: Parser<'i, I, S>, F, O, E: Into<Invalid>] TryMap<P, F> => O
-where [F: Fn(P::Output, &mut S) -> Result<O, E>] {
+where [F: Clone + Fn(P::Output, &mut S) -> Result<O, E>] {
     describe(self, describer) {
         self.0.describe(describer).capture(Capture::Span).capture(Capture::Action)
     }
@@ -61,9 +63,10 @@ where [F: Fn(P::Output, &mut S) -> Result<O, E>] {
     acts { true }
 });
 
+#[derive(Clone)]
 pub(super) struct Validate<P, F>(pub P, pub F);
 
-parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, &mut Vec<Invalid>) -> O, O] Validate<P, F> => O {
+parser!(impl[P: Parser<'i, I, S>, F: Clone + Fn(P::Output, &mut Vec<Invalid>) -> O, O] Validate<P, F> => O {
     describe(self, describer) {
         self.0.describe(describer).capture(Capture::Span).capture(Capture::Action)
     }
@@ -79,6 +82,7 @@ parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, &mut Vec<Invalid>) -> O, O] V
     acts { true }
 });
 
+#[derive(Clone)]
 pub(super) struct Value<P, O>(pub P, pub O);
 
 parser!(impl[P: Parser<'i, I, S>, O: Clone] Value<P, O> => O {
@@ -87,6 +91,7 @@ parser!(impl[P: Parser<'i, I, S>, O: Clone] Value<P, O> => O {
     acts { self.0.acts() }
 });
 
+#[derive(Clone)]
 pub(super) struct TextOf<P>(pub P);
 
 parser!(impl[P: Parser<'i, I, S>] TextOf<P> => &'i I {
@@ -100,9 +105,10 @@ parser!(impl[P: Parser<'i, I, S>] TextOf<P> => &'i I {
 });
 
 /// The function is ours, and so no action.
+#[derive(Clone)]
 pub(super) struct Spanned<P, F>(pub P, pub F);
 
-parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, Range<usize>) -> O, O] Spanned<P, F> => O {
+parser!(impl[P: Parser<'i, I, S>, F: Clone + Fn(P::Output, Range<usize>) -> O, O] Spanned<P, F> => O {
     describe(self, describer) { self.0.describe(describer).capture(Capture::Span) }
     read(reader) {
         let span = reader.span();
@@ -111,6 +117,7 @@ parser!(impl[P: Parser<'i, I, S>, F: Fn(P::Output, Range<usize>) -> O, O] Spanne
     acts { self.0.acts() }
 });
 
+#[derive(Clone)]
 pub(super) struct Verify<P, F>(pub P, pub F);
 
 parser!(impl[P: Parser<'i, I, S>, F] Verify<P, F> => P::Output
@@ -124,6 +131,7 @@ where [I: Text, F: Fn(&I) -> bool + Clone + Send + Sync + 'static] {
     acts { self.0.acts() }
 });
 
+#[derive(Clone)]
 pub(super) struct Labelled<P>(pub P, pub &'static str);
 
 parser!(impl[P: Parser<'i, I, S>] Labelled<P> => P::Output {
@@ -135,10 +143,11 @@ parser!(impl[P: Parser<'i, I, S>] Labelled<P> => P::Output {
     acts { self.0.acts() }
 });
 
+#[derive(Clone)]
 pub(super) struct Recover<P, Q, F>(pub P, pub Q, pub F);
 
 parser!(impl[P: Parser<'i, I, S>, Q: Parser<'i, I, S>, F] Recover<P, Q, F> => P::Output
-where [F: Fn(Range<usize>, &mut S) -> P::Output] {
+where [F: Clone + Fn(Range<usize>, &mut S) -> P::Output] {
     describe(self, describer) {
         let (body, skip) = (self.0.describe(describer), self.1.describe(describer));
         Kind::Recover { body: Box::new(body), skip: Box::new(skip) }.into()

@@ -10,6 +10,8 @@ use crate::grammar::{Alphabet, Definition, Expr, Kind, Origin, RuleId, Rules};
 use crate::input::{Input, KindCodes, Token};
 use crate::options::Options;
 
+const DEEPEST_BOX: usize = 250;
+
 pub(super) type Describe = fn(&mut Describer) -> Expr;
 
 /// Collects the rules that a parser reaches, as grammar data.
@@ -25,6 +27,8 @@ pub struct Describer {
     /// What is wrong with the body that is being described.
     fault: Option<String>,
     error: Option<Error>,
+    /// How many boxed parsers are being described.
+    depth: usize,
 }
 
 impl Describer {
@@ -61,6 +65,17 @@ impl Describer {
         Kind::Alt(Vec::new()).into()
     }
 
+    /// Boxes can nest as deeply as data does, which types cannot.
+    pub(super) fn deeper(&mut self, describe: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        if self.depth == DEEPEST_BOX {
+            return self.refuse(format!("nests more than {DEEPEST_BOX} boxed parsers deep"));
+        }
+        self.depth += 1;
+        let expr = describe(self);
+        self.depth -= 1;
+        expr
+    }
+
     pub(super) fn kind_code<T: Token>(&mut self, kind: &T::Kind) -> char {
         let table = self.kinds.get_or_insert_with(|| Box::<KindCodes<T::Kind>>::default());
         let table: &mut KindCodes<T::Kind> = table.downcast_mut().expect("one type of token");
@@ -73,11 +88,12 @@ impl Describer {
     /// The grammar of one parser that is not a rule. Its start rule is the first.
     pub(super) fn anonymous<I: Input + ?Sized>(
         describe: impl FnOnce(&mut Describer) -> Expr,
+        limits: &Options,
     ) -> Result<Rules, Error> {
         let mut describer = Describer { rules: vec![None], ..Describer::default() };
         let body = describe(&mut describer);
         describer.define(0, Definition::new("root", body, Origin::Unknown));
-        describer.finish::<I>(&Options::new())
+        describer.finish::<I>(limits)
     }
 
     pub(super) fn finish<I: Input + ?Sized>(mut self, options: &Options) -> Result<Rules, Error> {

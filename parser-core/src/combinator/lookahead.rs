@@ -5,6 +5,7 @@ use super::{Describer, Parser, Read, Reader, any, primitive::Bare};
 use crate::grammar::{Expr, Kind};
 use crate::input::Input;
 
+#[derive(Clone)]
 struct Peek<P>(P);
 
 parser!(impl[P: Parser<'i, I, S>] Peek<P> => P::Output {

@@ -6,8 +6,10 @@
 //!
 //! The traits here are for bounds, and are not to be implemented outside this crate.
 
+mod boxed;
 mod builder;
 mod choice;
+mod compiled;
 mod convert;
 mod describer;
 mod lookahead;
@@ -20,15 +22,17 @@ mod rule;
 mod sequence;
 mod set;
 
+pub use boxed::Boxed;
 pub use builder::{GrammarBuilder, call};
 pub use choice::{Alternatives, alt, opt};
+pub use compiled::Compiled;
 pub use lookahead::{eof, not, peek, skip};
 pub use operators::{Application, Operators, operators};
-pub use parser::{Compiled, Parser};
+pub use parser::Parser;
 pub use primitive::{any, caseless, caseless_keyword, custom, keyword, kind, literal};
 pub use repeat::{Count, Repeat, Separated, fold_left, fold_right, repeat, separated};
 pub use rule::Rule;
-pub use sequence::{delimited, preceded, separated_pair, terminated};
+pub use sequence::{delimited, preceded, separated_pair, sequence, terminated};
 pub use set::{Set, none_of, one_of, unicode};
 
 use describer::Describer;

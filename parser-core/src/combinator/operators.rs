@@ -25,6 +25,12 @@ pub struct Operators<P, T, I: ?Sized, S> {
     marker: PhantomData<fn(&I, &mut S)>,
 }
 
+impl<P: Clone, T: Clone, I: ?Sized, S> Clone for Operators<P, T, I, S> {
+    fn clone(&self) -> Self {
+        Operators { operand: self.operand.clone(), table: self.table.clone(), marker: PhantomData }
+    }
+}
+
 /// An operator table over `operand`. A higher precedence binds more tightly.
 ///
 /// Where two operators begin with literals, the longer is tried first, so `<=` may follow `<`.
@@ -57,7 +63,7 @@ macro_rules! infix {
             self,
             precedence: u16,
             operator: Q,
-            action: impl Fn(P::Output, Q::Output, P::Output, Application<S>) -> P::Output,
+            action: impl Fn(P::Output, Q::Output, P::Output, Application<S>) -> P::Output + Clone,
         ) -> Operators<P, impl Table<'i, I, S, P::Output>, I, S> {
             self.with(Fixity::$fixity, precedence, operator, move |left, op, right, at| {
                 action(left.expect(SIDES), op, right.expect(SIDES), at)
@@ -86,7 +92,7 @@ impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, T: Table<'i, I, S, P::O
         self,
         precedence: u16,
         operator: Q,
-        action: impl Fn(Q::Output, P::Output, Application<S>) -> P::Output,
+        action: impl Fn(Q::Output, P::Output, Application<S>) -> P::Output + Clone,
     ) -> Operators<P, impl Table<'i, I, S, P::Output>, I, S> {
         self.with(Fixity::Prefix, precedence, operator, move |_, op, right, at| {
             action(op, right.expect(SIDES), at)
@@ -99,7 +105,7 @@ impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, T: Table<'i, I, S, P::O
         self,
         precedence: u16,
         operator: Q,
-        action: impl Fn(P::Output, Q::Output, Application<S>) -> P::Output,
+        action: impl Fn(P::Output, Q::Output, Application<S>) -> P::Output + Clone,
     ) -> Operators<P, impl Table<'i, I, S, P::Output>, I, S> {
         self.with(Fixity::Postfix, precedence, operator, move |left, op, _, at| {
             action(left.expect(SIDES), op, at)
@@ -112,7 +118,8 @@ impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, T: Table<'i, I, S, P::O
         fixity: Fixity,
         precedence: u16,
         parser: Q,
-        action: impl Fn(Option<P::Output>, Q::Output, Option<P::Output>, Application<S>) -> P::Output,
+        action: impl Fn(Option<P::Output>, Q::Output, Option<P::Output>, Application<S>) -> P::Output
+        + Clone,
     ) -> Operators<P, impl Table<'i, I, S, P::Output>, I, S> {
         let operator = Operator { index: T::LENGTH, fixity, precedence };
         let table = Entry { earlier: self.table, operator, parser, action };
@@ -167,7 +174,7 @@ type Spanning<O> = (Range<usize>, O);
 pub struct Slot(Operator);
 
 /// The operators of a table, as a list of types.
-pub trait Table<'i, I: Input + ?Sized + 'i, S, O> {
+pub trait Table<'i, I: Input + ?Sized + 'i, S, O>: Clone {
     const LENGTH: u32;
 
     fn describe(&self, describer: &mut Describer, table: &mut Vec<(Slot, Expr)>);
@@ -204,6 +211,7 @@ impl<'i, I: Input + ?Sized + 'i, S, O> Table<'i, I, S, O> for () {
     }
 }
 
+#[derive(Clone)]
 struct Entry<T, Q, F> {
     earlier: T,
     operator: Operator,
@@ -215,7 +223,7 @@ impl<'i, I: Input + ?Sized + 'i, S, O, T, Q, F> Table<'i, I, S, O> for Entry<T, 
 where
     T: Table<'i, I, S, O>,
     Q: Parser<'i, I, S>,
-    F: Fn(Option<O>, Q::Output, Option<O>, Application<S>) -> O,
+    F: Clone + Fn(Option<O>, Q::Output, Option<O>, Application<S>) -> O,
 {
     const LENGTH: u32 = T::LENGTH + 1;
 

@@ -1,16 +1,15 @@
-//! The trait that all combinators share, and the ways to run one.
+//! The trait that all combinators share.
 
-use std::{borrow::BorrowMut, marker::PhantomData, ops::Range};
+use std::ops::Range;
 
+use super::compiled::value;
 use super::convert::{Labelled, Map, Recover, Spanned, TextOf, TryMap, Validate, Value, Verify};
-use super::{Describer, Read, Reader};
-use crate::engine::{Extent, Grammar, Recovered};
-use crate::error::{Error, Invalid, Reporter, Stop};
-use crate::forest::Listing;
+use super::{Boxed, Compiled, Describer, Read, Reader};
+use crate::engine::{Extent, Grammar};
+use crate::error::{Error, Invalid};
 use crate::grammar::{Capture, Expr};
 use crate::input::{Input, Text};
 use crate::options::Options;
-use crate::tape::Output;
 use crate::tree::Tree;
 
 /// Holds only when `S` is `()`, and lets the compiler infer that.
@@ -31,17 +30,18 @@ impl NoState<()> for () {
 /// matcher.
 ///
 /// A `char`, a `&'static str`, a `u8` and a byte string match themselves. A tuple is a sequence,
-/// `()` matches nothing at all, and a reference to a parser is a parser.
+/// and `()` matches nothing at all. Every parser is `Clone`, so that it can stand in two places.
 ///
-/// A parser that is not a [`Rule`](super::Rule) builds its grammar each time that it is run.
-/// [`Parser::compile`] keeps it.
+/// A [`Rule`](super::Rule) is `Copy`, and keeps its grammar. Running any other parser uses it up,
+/// and builds a grammar for that one input, which can take milliseconds. [`Parser::compile`] keeps
+/// both.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a parser of `{I}` with state `{S}`",
     label = "not a parser",
     note = "call a rule to use it, as in `number()`, and put a range in `one_of`, as in `one_of('0'..='9')`",
     note = "all rules of one grammar have the same input and state types"
 )]
-pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
+pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Clone {
     /// The value of a match.
     type Output;
 
@@ -72,7 +72,13 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
 
     #[doc(hidden)]
     fn build(&self) -> Result<Grammar<I>, Error> {
-        Ok(Grammar::new(Describer::anonymous::<I>(|describer| self.describe(describer))?, 0))
+        self.build_within(&Options::new())
+    }
+
+    #[doc(hidden)]
+    fn build_within(&self, limits: &Options) -> Result<Grammar<I>, Error> {
+        let rules = Describer::anonymous::<I>(|describer| self.describe(describer), limits)?;
+        Ok(Grammar::new(rules, 0))
     }
 
     /// Converts the value.
@@ -82,7 +88,10 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     /// assert_eq!(repeat(0.., 'a').map(|all| all.len()).parse("aaa"), Ok(3));
     /// ```
     #[inline(always)]
-    fn map<O>(self, action: impl Fn(Self::Output) -> O) -> impl Parser<'i, I, S, Output = O> {
+    fn map<O>(
+        self,
+        action: impl Fn(Self::Output) -> O + Clone,
+    ) -> impl Parser<'i, I, S, Output = O> {
         Map(self, move |value, _: &mut S| action(value))
     }
 
@@ -100,7 +109,7 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     #[inline(always)]
     fn map_with_state<O>(
         self,
-        action: impl Fn(Self::Output, &mut S) -> O,
+        action: impl Fn(Self::Output, &mut S) -> O + Clone,
     ) -> impl Parser<'i, I, S, Output = O> {
         Map(self, action)
     }
@@ -111,14 +120,14 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     /// ```
     /// # use memoparse::prelude::*;
     /// let byte = repeat(1.., one_of('0'..='9')).text().try_map(str::parse::<u8>);
-    /// assert_eq!(byte.parse("255"), Ok(255));
+    /// assert_eq!(byte.clone().parse("255"), Ok(255));
     /// assert_eq!(byte.parse("256").unwrap_err().span(), Some(0..3));
     /// ```
     #[doc(alias = "map_res")]
     #[inline(always)]
     fn try_map<O, E: Into<Invalid>>(
         self,
-        action: impl Fn(Self::Output) -> Result<O, E>,
+        action: impl Fn(Self::Output) -> Result<O, E> + Clone,
     ) -> impl Parser<'i, I, S, Output = O> {
         TryMap(self, move |value, _: &mut S| action(value))
     }
@@ -127,7 +136,7 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     #[inline(always)]
     fn try_map_with_state<O, E: Into<Invalid>>(
         self,
-        action: impl Fn(Self::Output, &mut S) -> Result<O, E>,
+        action: impl Fn(Self::Output, &mut S) -> Result<O, E> + Clone,
     ) -> impl Parser<'i, I, S, Output = O> {
         TryMap(self, action)
     }
@@ -147,7 +156,7 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     #[inline(always)]
     fn validate<O>(
         self,
-        action: impl Fn(Self::Output, &mut Vec<Invalid>) -> O,
+        action: impl Fn(Self::Output, &mut Vec<Invalid>) -> O + Clone,
     ) -> impl Parser<'i, I, S, Output = O> {
         Validate(self, action)
     }
@@ -203,7 +212,7 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Matches only if `test` accepts the matched text, and otherwise backtracks. It steers the
-    /// match, so it must depend on that text alone.
+    /// match, so it must depend on that text alone. The text is what [`Parser::text`] gives.
     ///
     /// ```
     /// # use memoparse::prelude::*;
@@ -259,7 +268,7 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     fn recover_with(
         self,
         skip: impl Parser<'i, I, S>,
-        fallback: impl Fn(Range<usize>, &mut S) -> Self::Output,
+        fallback: impl Fn(Range<usize>, &mut S) -> Self::Output + Clone,
     ) -> impl Parser<'i, I, S, Output = Self::Output> {
         Recover(self, skip, fallback)
     }
@@ -279,13 +288,39 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
         self.recover_with(super::not::<I, S>(()), |_, _| unreachable!("nothing is skipped"))
     }
 
-    /// Builds and checks the grammar, to be run many times or with [`Options`].
-    fn compile(self) -> Result<Compiled<Self, I, S>, Error> {
-        Ok(Compiled { grammar: self.build()?, parser: self, state: PhantomData })
+    /// Hides the parser's type, so that parsers of any shape can be chosen and gathered at run
+    /// time. [`sequence`](super::sequence) has an example.
+    fn boxed<'p>(self) -> Boxed<'p, 'i, Self::Output, I, S>
+    where
+        Self: 'p,
+    {
+        Boxed::new(self)
     }
 
+    /// Builds and checks the grammar, to be run many times or with [`Options`].
+    fn compile(self) -> Result<Compiled<Self, I, S>, Error> {
+        self.build().map(|grammar| Compiled::new(self, grammar))
+    }
+
+    /// [`Parser::compile`], within the limits that `options` sets on a grammar's size and its
+    /// repetition counts. Even a rule is built afresh. It then runs with `options`.
+    ///
+    /// ```
+    /// use memoparse::{Options, prelude::*};
+    ///
+    /// let block = repeat(1 << 20, one_of("01")).void();
+    /// assert!(block.clone().compile().is_err());
+    /// assert!(block.compile_with(Options::new().max_repetition(1 << 20)).is_ok());
+    /// ```
+    fn compile_with(self, options: Options) -> Result<Compiled<Self, I, S>, Error> {
+        let grammar = self.build_within(&options)?.with_options(options);
+        Ok(Compiled::new(self, grammar))
+    }
+
+    // These take `self`, or they would hide `str::parse` from a `&&str`.
+
     /// Matches the whole input, and gives its value.
-    fn parse(&self, input: &'i I) -> Result<Self::Output, Error>
+    fn parse(self, input: &'i I) -> Result<Self::Output, Error>
     where
         (): NoState<S>,
     {
@@ -293,20 +328,20 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// [`Parser::parse`], where actions can reach `state`.
-    fn parse_with_state(&self, input: &'i I, state: &mut S) -> Result<Self::Output, Error> {
-        Ok(value(self, &self.build()?, input, state, Extent::Whole)?.0)
+    fn parse_with_state(self, input: &'i I, state: &mut S) -> Result<Self::Output, Error> {
+        Ok(value(&self, &self.build()?, input, state, Extent::Whole)?.0)
     }
 
     /// Matches the start of the input, and gives its value and the rest.
-    fn parse_prefix(&self, input: &'i I) -> Result<(Self::Output, &'i I), Error>
+    fn parse_prefix(self, input: &'i I) -> Result<(Self::Output, &'i I), Error>
     where
         (): NoState<S>,
     {
-        value(self, &self.build()?, input, &mut <()>::state(), Extent::Prefix)
+        value(&self, &self.build()?, input, &mut <()>::state(), Extent::Prefix)
     }
 
     /// Matches the whole input, and gives its tree. No action runs.
-    fn tree(&self, input: &'i I) -> Result<Tree<'i, I>, Error>
+    fn tree(self, input: &'i I) -> Result<Tree<'i, I>, Error>
     where
         (): NoState<S>,
     {
@@ -314,215 +349,10 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Sized {
     }
 
     /// Matches the whole input. No action runs, so this judges syntax alone.
-    fn check(&self, input: &'i I) -> Result<(), Error>
+    fn check(self, input: &'i I) -> Result<(), Error>
     where
         (): NoState<S>,
     {
         self.build()?.check(input)
-    }
-}
-
-impl<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>> Parser<'i, I, S> for &P {
-    type Output = P::Output;
-
-    fn describe(&self, describer: &mut Describer) -> Expr {
-        P::describe(self, describer)
-    }
-
-    #[inline(always)]
-    fn read(&self, reader: &mut Reader<'_, 'i, I, S>) -> Read<P::Output> {
-        P::read(self, reader)
-    }
-
-    #[inline(always)]
-    fn acts(&self) -> bool {
-        P::acts(self)
-    }
-
-    fn build(&self) -> Result<Grammar<I>, Error> {
-        P::build(self)
-    }
-}
-
-/// A parser with its grammar built, and the [`Options`] that it runs with.
-///
-/// ```
-/// use memoparse::{Options, prelude::*};
-///
-/// let bits = repeat(1.., one_of("01")).compile()?.with_options(Options::new().max_input(64));
-/// assert_eq!(bits.parse("10")?, ['1', '0']);
-/// assert!(bits.grammar().matches("111")?);
-/// # Ok::<(), memoparse::Error>(())
-/// ```
-pub struct Compiled<P, I: ?Sized = str, S = ()> {
-    parser: P,
-    grammar: Grammar<I>,
-    state: PhantomData<fn(&mut S)>,
-}
-
-impl<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S> Compiled<P, I, S> {
-    /// Runs with these options from now on.
-    #[must_use]
-    pub fn with_options(self, options: Options) -> Self {
-        Compiled { grammar: self.grammar.with_options(options), ..self }
-    }
-
-    /// The grammar without its actions, for trees and verdicts.
-    pub fn grammar(&self) -> &Grammar<I> {
-        &self.grammar
-    }
-
-    /// Matches the whole input, and gives its value.
-    pub fn parse(&self, input: &'i I) -> Result<P::Output, Error>
-    where
-        (): NoState<S>,
-    {
-        self.parse_with_state(input, &mut <()>::state())
-    }
-
-    /// [`Compiled::parse`], where actions can reach `state`.
-    pub fn parse_with_state(&self, input: &'i I, state: &mut S) -> Result<P::Output, Error> {
-        Ok(value(&self.parser, &self.grammar, input, state, Extent::Whole)?.0)
-    }
-
-    /// Matches the start of the input, and gives its value and the rest.
-    pub fn parse_prefix(&self, input: &'i I) -> Result<(P::Output, &'i I), Error>
-    where
-        (): NoState<S>,
-    {
-        self.parse_prefix_with_state(input, &mut <()>::state())
-    }
-
-    /// [`Compiled::parse_prefix`], where actions can reach `state`.
-    pub fn parse_prefix_with_state(
-        &self,
-        input: &'i I,
-        state: &mut S,
-    ) -> Result<(P::Output, &'i I), Error> {
-        value(&self.parser, &self.grammar, input, state, Extent::Prefix)
-    }
-
-    /// Matches the whole input, and gives the value of each parse in turn, the preferred one
-    /// first. Actions run as each value is asked for, and one that fails ends nothing but its own
-    /// parse. See [`Forest::trees`](crate::Forest::trees).
-    ///
-    /// ```
-    /// use memoparse::prelude::*;
-    ///
-    /// #[rule(unordered)]
-    /// fn difference<'i>() -> Rule<'i, i32> {
-    ///     let digit = one_of('0'..='9').text().try_map(str::parse);
-    ///     alt((digit, (difference(), '-', difference()).map(|(a, _, b)| a - b)))
-    /// }
-    ///
-    /// let values: Result<Vec<_>, _> = difference().compile()?.parse_all("8-2-1")?.collect();
-    /// assert_eq!(values?, [5, 7]);
-    /// # Ok::<(), memoparse::Error>(())
-    /// ```
-    pub fn parse_all(
-        &self,
-        input: &'i I,
-    ) -> Result<impl Iterator<Item = Result<P::Output, Error>>, Error>
-    where
-        (): NoState<S>,
-    {
-        self.values(input, <()>::state())
-    }
-
-    /// [`Compiled::parse_all`], where actions can reach `state`.
-    pub fn parse_all_with_state(
-        &self,
-        input: &'i I,
-        state: &mut S,
-    ) -> Result<impl Iterator<Item = Result<P::Output, Error>>, Error> {
-        self.values(input, state)
-    }
-
-    fn values(
-        &self,
-        input: &'i I,
-        mut state: impl BorrowMut<S>,
-    ) -> Result<impl Iterator<Item = Result<P::Output, Error>>, Error> {
-        let (forest, mut listing) = (self.grammar.forest(input)?, Listing::default());
-        Ok(std::iter::from_fn(move || {
-            let tape = forest.next_tape(&mut listing, Output::Value)?;
-            Some(tape.and_then(|tape| {
-                let (indices, options) = (forest.indices(), self.grammar.options());
-                let reader = Reader::new(&tape, input, indices, state.borrow_mut(), options);
-                reader
-                    .finish(|reader| self.parser.read(reader))
-                    .map_err(|stop| forest.refusal(stop))
-            }))
-        }))
-    }
-
-    /// Parses on past errors, where the grammar says how with [`Parser::recover`]. There is no
-    /// value if the start rule failed all the same, or if a [`Parser::try_map`] refused the input.
-    pub fn recover(&self, input: &'i I) -> Result<Recovered<Option<P::Output>>, Error>
-    where
-        (): NoState<S>,
-    {
-        self.recover_with_state(input, &mut <()>::state())
-    }
-
-    /// [`Compiled::recover`], where actions can reach `state`.
-    pub fn recover_with_state(
-        &self,
-        input: &'i I,
-        state: &mut S,
-    ) -> Result<Recovered<Option<P::Output>>, Error> {
-        let encoded = self.grammar.encode(input)?;
-        let Recovered { output, mut errors } =
-            self.grammar.recover_tape(input, &encoded, Output::Value)?;
-        let Some(matched) = output else { return Ok(Recovered { output: None, errors }) };
-        let options = self.grammar.options();
-        let mut reader = Reader::new(&matched.tape, input, encoded.indices(), state, options);
-        reader.recovering = matched.recovering;
-        let (value, mut refusals) = reader.finish_leniently(|reader| self.parser.read(reader));
-        let output = match value {
-            Ok(value) => Some(value),
-            Err(stop @ Stop::Invalid { .. }) => {
-                refusals.push(stop);
-                None
-            }
-            Err(stop) => return Err(self.grammar.refusal(input, &encoded, stop)),
-        };
-        // In the order of the input, all their lines are found in one pass.
-        refusals.sort_by_key(|stop| match stop {
-            Stop::Invalid { span, .. } => span.start,
-            _ => 0,
-        });
-        let mut reporter = Reporter::new(input, &encoded);
-        errors.extend(refusals.into_iter().map(|stop| reporter.error(stop)));
-        errors.sort_by_key(|error| error.span().map(|span| span.start));
-        Ok(Recovered { output, errors })
-    }
-}
-
-impl<P: Clone, I: Input + ?Sized, S> Clone for Compiled<P, I, S> {
-    fn clone(&self) -> Self {
-        Compiled { parser: self.parser.clone(), grammar: self.grammar.clone(), state: PhantomData }
-    }
-}
-
-impl<P, I: Input + ?Sized, S> std::fmt::Debug for Compiled<P, I, S> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Compiled").field("grammar", &self.grammar).finish_non_exhaustive()
-    }
-}
-
-fn value<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S>(
-    parser: &P,
-    grammar: &Grammar<I>,
-    input: &'i I,
-    state: &mut S,
-    extent: Extent,
-) -> Result<(P::Output, &'i I), Error> {
-    let encoded = grammar.encode(input)?;
-    let matched = grammar.run(input, &encoded, Output::Value, extent)?;
-    let reader = Reader::new(&matched.tape, input, encoded.indices(), state, grammar.options());
-    match reader.finish(|reader| parser.read(reader)) {
-        Ok(value) => Ok((value, input.part(encoded.offset(matched.end)..input.length()))),
-        Err(stop) => Err(grammar.refusal(input, &encoded, stop)),
     }
 }

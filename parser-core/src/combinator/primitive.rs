@@ -32,28 +32,33 @@ parser!(impl[] u8: [u8] => u8 {
     acts { false }
 });
 
-parser!(impl[const N: usize] [u8; N]: [u8] => &'i [u8] {
-    describe(self, _) { Expr::literal(self).capture(Capture::Start) }
-    read(reader) {
-        let at = reader.offset();
-        Ok(&reader.input[at..at + N])
-    }
+parser!(impl[const N: usize] &'static [u8; N]: [u8] => &'i [u8] {
+    describe(self, _) { Expr::literal(self) }
+    read(_) { Ok(*self) }
+    acts { false }
+});
+
+parser!(impl[] &'static [u8]: [u8] => &'i [u8] {
+    describe(self, _) { Expr::literal(self) }
+    read(_) { Ok(*self) }
     acts { false }
 });
 
 /// Grammar data with no value.
+#[derive(Clone)]
 pub(super) struct Bare<F>(pub F);
 
-parser!(impl[F: Fn(&mut Describer) -> Expr] Bare<F> => () {
+parser!(impl[F: Clone + Fn(&mut Describer) -> Expr] Bare<F> => () {
     describe(self, describer) { (self.0)(describer) }
     read(_) { Ok(()) }
     acts { false }
 });
 
 /// Grammar data that matches one item.
+#[derive(Clone)]
 pub(super) struct Item<F>(pub F);
 
-parser!(impl[F: Fn(&mut Describer) -> Expr] Item<F> => I::Item<'i> {
+parser!(impl[F: Clone + Fn(&mut Describer) -> Expr] Item<F> => I::Item<'i> {
     describe(self, describer) { (self.0)(describer).capture(Capture::Start) }
     read(reader) {
         let at = reader.offset();
@@ -72,7 +77,7 @@ parser!(impl[F: Fn(&mut Describer) -> Expr] Item<F> => I::Item<'i> {
 #[doc(alias("tag", "just"))]
 #[inline(always)]
 pub fn literal<'i, I: Text + ?Sized, S>(
-    text: impl AsRef<I>,
+    text: impl AsRef<I> + Clone,
 ) -> impl Parser<'i, I, S, Output = &'i I> {
     TextOf(Bare(move |_: &mut Describer| Expr::literal(text.as_ref().bytes_of())))
 }
@@ -86,7 +91,7 @@ pub fn literal<'i, I: Text + ?Sized, S>(
 #[doc(alias = "tag_no_case")]
 #[inline(always)]
 pub fn caseless<'i, I: Text + ?Sized, S>(
-    text: impl AsRef<str>,
+    text: impl AsRef<str> + Clone,
 ) -> impl Parser<'i, I, S, Output = &'i I> {
     TextOf(Bare(move |_: &mut Describer| Kind::Caseless(text.as_ref().into()).into()))
 }
@@ -99,7 +104,7 @@ pub fn caseless<'i, I: Text + ?Sized, S>(
 /// assert!(keyword("if").parse_prefix("iffy").is_err());
 /// ```
 #[inline(always)]
-pub fn keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'i str> {
+pub fn keyword<'i, S>(word: &'i str) -> impl Parser<'i, str, S, Output = &'i str> {
     Bare(move |_: &mut Describer| whole_word(Expr::literal(word), word)).value(word)
 }
 
@@ -112,7 +117,7 @@ pub fn keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'
 /// assert_eq!(error.message(), "expected 'from', found 'Fromage'");
 /// ```
 #[inline(always)]
-pub fn caseless_keyword<'i, S>(word: &'static str) -> impl Parser<'i, str, S, Output = &'i str> {
+pub fn caseless_keyword<'i, S>(word: &'i str) -> impl Parser<'i, str, S, Output = &'i str> {
     Bare(move |_: &mut Describer| whole_word(Kind::Caseless(word.into()).into(), word)).value(word)
 }
 

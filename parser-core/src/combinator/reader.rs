@@ -112,7 +112,7 @@ impl<'r, 'i, I: Input + ?Sized, S> Reader<'r, 'i, I, S> {
     #[cold]
     pub(super) fn refuse(&mut self, invalid: Invalid, matched: Range<usize>) -> Halted {
         let span = invalid.span.unwrap_or(matched);
-        self.stop = Some(Stop::Invalid { span, message: invalid.message });
+        self.stop = Some(Stop::Invalid { span, cause: invalid.cause });
         HALTED
     }
 

@@ -49,7 +49,7 @@ counts! {
 }
 
 /// A parser whose items can be read one at a time.
-pub trait Items<'i, I: Input + ?Sized + 'i, S> {
+pub trait Items<'i, I: Input + ?Sized + 'i, S>: Clone {
     type Item;
 
     fn describe_items(&self, describer: &mut Describer) -> Expr;
@@ -242,8 +242,8 @@ macro_rules! lists {
             #[inline(always)]
             pub fn fold<'i, I: Input + ?Sized + 'i, S, A>(
                 self,
-                initial: impl Fn() -> A,
-                combine: impl Fn(A, P::Output) -> A,
+                initial: impl Fn() -> A + Clone,
+                combine: impl Fn(A, P::Output) -> A + Clone,
             ) -> impl Parser<'i, I, S, Output = A>
             where
                 $($part: Parser<'i, I, S>,)*
@@ -257,16 +257,23 @@ lists!(Repeat<P>, Separated<P, Q>);
 
 pub struct Collect<L, C>(L, PhantomData<fn() -> C>);
 
+impl<L: Clone, C> Clone for Collect<L, C> {
+    fn clone(&self) -> Self {
+        Collect(self.0.clone(), PhantomData)
+    }
+}
+
 parser!(impl[L: Items<'i, I, S>, C: FromIterator<L::Item>] Collect<L, C> => C {
     describe(self, describer) { self.0.describe_items(describer) }
     read(reader) { gathered(&self.0, reader).map(C::from_iter) }
     acts { self.0.items_act() }
 });
 
+#[derive(Clone)]
 struct Fold<P, L, F>(P, L, F);
 
 parser!(impl[P: Parser<'i, I, S>, L: Items<'i, I, S>, F] Fold<P, L, F> => P::Output
-where [F: Fn(P::Output, L::Item) -> P::Output] {
+where [F: Clone + Fn(P::Output, L::Item) -> P::Output] {
     describe(self, describer) {
         let parts = vec![self.0.describe(describer), self.1.describe_items(describer)];
         Expr::from(Kind::Seq(parts)).capture(Capture::Action)
@@ -290,7 +297,7 @@ where [F: Fn(P::Output, L::Item) -> P::Output] {
 pub fn fold_left<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, Q: Parser<'i, I, S>>(
     first: P,
     next: Q,
-    combine: impl Fn(P::Output, Q::Output) -> P::Output,
+    combine: impl Fn(P::Output, Q::Output) -> P::Output + Clone,
 ) -> impl Parser<'i, I, S, Output = P::Output> {
     Fold(first, repeat(0.., next), combine)
 }
@@ -306,7 +313,7 @@ pub fn fold_left<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, Q: Parser<'
 pub fn fold_right<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>, Q: Parser<'i, I, S>>(
     before: P,
     last: Q,
-    combine: impl Fn(P::Output, Q::Output) -> Q::Output,
+    combine: impl Fn(P::Output, Q::Output) -> Q::Output + Clone,
 ) -> impl Parser<'i, I, S, Output = Q::Output> {
     (repeat(0.., before), last)
         .map(move |(items, last)| items.into_iter().rfold(last, |right, left| combine(left, right)))

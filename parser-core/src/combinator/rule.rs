@@ -97,21 +97,18 @@ impl<'i, O, I: Input + ?Sized + 'i, S> Rule<'i, O, I, S> {
 
     /// The grammar that starts at this rule, without its actions.
     pub fn grammar(&self) -> Result<Grammar<I>, Error> {
-        let built = self.descriptor.grammar.get_or_init(|| {
-            let mut describer = Describer::default();
-            let start = describer.function(self.descriptor, self.describe);
-            Ok(Grammar::new(describer.finish::<I>(&Options::new())?, start))
-        });
+        let build = || Ok(self.build_within(&Options::new())?.cast());
+        let built = self.descriptor.grammar.get_or_init(build);
         built.as_ref().map(Grammar::cast).map_err(Error::clone)
     }
 
     /// Matches the whole input, and gives its tree. No action runs, so it needs no state.
-    pub fn tree(&self, input: &'i I) -> Result<Tree<'i, I>, Error> {
+    pub fn tree(self, input: &'i I) -> Result<Tree<'i, I>, Error> {
         self.grammar()?.tree(input)
     }
 
     /// Matches the whole input. No action runs, so this judges syntax alone.
-    pub fn check(&self, input: &'i I) -> Result<(), Error> {
+    pub fn check(self, input: &'i I) -> Result<(), Error> {
         self.grammar()?.check(input)
     }
 }
@@ -137,6 +134,12 @@ impl<'i, O, I: Input + ?Sized + 'i, S> Parser<'i, I, S> for Rule<'i, O, I, S> {
 
     fn build(&self) -> Result<Grammar<I>, Error> {
         self.grammar()
+    }
+
+    fn build_within(&self, limits: &Options) -> Result<Grammar<I>, Error> {
+        let mut describer = Describer::default();
+        let start = describer.function(self.descriptor, self.describe);
+        Ok(Grammar::new(describer.finish::<I>(limits)?, start))
     }
 }
 

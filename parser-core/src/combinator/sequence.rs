@@ -22,6 +22,7 @@ macro_rules! sequences {
 }
 sequences!(P0 0 P1 1 P2 2 P3 3 P4 4 P5 5 P6 6 P7 7 P8 8 P9 9 P10 10 P11 11 P12 12 P13 13 P14 14 P15 15);
 
+#[derive(Clone)]
 struct Delimited<A, P, B>(Option<A>, P, Option<B>);
 
 parser!(impl[A: Parser<'i, I, S>, P: Parser<'i, I, S>, B: Parser<'i, I, S>]
@@ -106,4 +107,32 @@ pub fn separated_pair<'i, I: Input + ?Sized + 'i, S, A: Parser<'i, I, S>, B: Par
     second: B,
 ) -> impl Parser<'i, I, S, Output = (A::Output, B::Output)> {
     (terminated(first, separator), second)
+}
+
+#[derive(Clone)]
+struct Sequence<P>(Vec<P>);
+
+parser!(impl[P: Parser<'i, I, S>] Sequence<P> => Vec<P::Output> {
+    describe(self, describer) {
+        Kind::Seq(self.0.iter().map(|part| part.describe(describer)).collect()).into()
+    }
+    read(reader) { self.0.iter().map(|part| part.read(reader)).collect() }
+    acts { self.0.iter().any(P::acts) }
+});
+
+/// Matches each of `parts` in turn, where their number is known only at run time. A tuple is the
+/// usual sequence.
+///
+/// ```
+/// # use memoparse::prelude::*;
+/// let part = |symbol| match symbol {
+///     '9' => one_of('0'..='9').boxed(),
+///     other => other.boxed(),
+/// };
+/// assert_eq!(sequence("9:99".chars().map(part)).text().parse("4:30"), Ok("4:30"));
+/// ```
+pub fn sequence<'i, I: Input + ?Sized + 'i, S, P: Parser<'i, I, S>>(
+    parts: impl IntoIterator<Item = P>,
+) -> impl Parser<'i, I, S, Output = Vec<P::Output>> {
+    Sequence(parts.into_iter().collect())
 }

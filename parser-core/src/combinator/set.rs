@@ -1,6 +1,6 @@
 //! One character or byte out of a set.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeFrom, RangeInclusive};
 
 use super::{Describer, Parser, primitive::Item};
 use crate::grammar::{Class, Expr, Kind};
@@ -9,13 +9,14 @@ use crate::input::{Input, Text};
 /// What [`one_of`] and [`none_of`] take.
 ///
 /// For text: a `char`, a range such as `'a'..='z'`, the characters of a `&str`, a [`unicode`]
-/// class, or a function such as `char::is_alphabetic`, which is asked about every character once.
+/// class, or a function of a `char` such as `char::is_alphabetic`, which is asked about every character once.
 /// For bytes: a `u8`, a range, or a byte string. A tuple or an array of sets is their union.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a set of characters or bytes",
-    note = "try a `char`, a range such as `'a'..='z'`, a `&str`, or a tuple of those"
+    note = "try a `char`, a range such as `'a'..='z'`, a `&str`, or a tuple of those",
+    note = "a function takes a `char` by value, as in `|c: char| c.is_ascii_digit()`; bytes take ranges only"
 )]
-pub trait Set {
+pub trait Set: Clone {
     /// `str` or `[u8]`.
     type Input: Text + ?Sized;
 
@@ -38,6 +39,13 @@ impl Members {
             _ => self.ranges.push((low, high)),
         }
     }
+
+    fn add_below(&mut self, low: impl Into<u32>, end: impl Into<u32>) {
+        match (low.into(), end.into()) {
+            (low, end) if low < end => self.add(low, end - 1),
+            _ => self.fault = Some("has a range that is empty".into()),
+        }
+    }
 }
 
 macro_rules! sets {
@@ -58,10 +66,14 @@ sets! {
     [] u8: [u8] => |byte, members| members.add(*byte, *byte);
     [] RangeInclusive<char>: str => |range, members| members.add(*range.start(), *range.end());
     [] RangeInclusive<u8>: [u8] => |range, members| members.add(*range.start(), *range.end());
+    [] Range<char>: str => |range, members| members.add_below(range.start, range.end);
+    [] Range<u8>: [u8] => |range, members| members.add_below(range.start, range.end);
+    [] RangeFrom<char>: str => |range, members| members.add(range.start, char::MAX);
+    [] RangeFrom<u8>: [u8] => |range, members| members.add(range.start, u8::MAX);
     [] &str: str => |text, members| text.chars().for_each(|c| members.add(c, c));
     [const N: usize] &[u8; N]: [u8] => |bytes, members| bytes[..].iter().for_each(|b| b.add_to(members));
     [T: Set, const N: usize] [T; N]: T::Input => |all, members| all.iter().for_each(|set| set.add_to(members));
-    [F: Fn(char) -> bool] F: str => |test, members| {
+    [F: Fn(char) -> bool + Clone] F: str => |test, members| {
         ('\0'..=char::MAX).filter(|&c| test(c)).for_each(|c| members.add(c, c))
     };
     [] Unicode: str => |name, members| match Class::unicode(name.0) {

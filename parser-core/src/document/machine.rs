@@ -240,7 +240,9 @@ pub(super) fn run(session: &mut Session) -> Result<Option<u32>, Stop> {
             Instr::PushPosition => locals.push(at),
             Instr::EndSkip => session.trim.skipped(pop!(locals), at),
             Instr::Verify(test) => {
-                let text = session.window.rope.slice(pop!(locals) as usize..at as usize);
+                let start = pop!(locals);
+                let end = session.trim.solid_end(start, at);
+                let text = session.window.rope.slice(start as usize..end as usize);
                 spend!(text.len() / BLOCK);
                 if !(program.predicates[test as usize].0)(Subject::Text(&text)) {
                     session.tracker.reject();

@@ -39,6 +39,7 @@ struct Details {
     opened: Option<usize>,
     notes: Vec<String>,
     help: Option<String>,
+    cause: Option<stop::Cause>,
 }
 
 /// What went wrong.
@@ -116,6 +117,7 @@ impl Error {
             opened: None,
             notes: Vec::new(),
             help,
+            cause: None,
         }))
     }
 
@@ -220,6 +222,20 @@ impl Error {
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
+
+    /// The error that an action such as `try_map` gave, if it is of this type.
+    ///
+    /// ```
+    /// use std::num::{IntErrorKind, ParseIntError};
+    /// use memoparse::prelude::*;
+    ///
+    /// let byte = repeat(1.., one_of('0'..='9')).text().try_map(str::parse::<u8>);
+    /// let error = byte.parse("256").unwrap_err();
+    /// assert_eq!(error.downcast_ref().map(ParseIntError::kind), Some(&IntErrorKind::PosOverflow));
+    /// ```
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        self.0.cause.as_ref()?.0.downcast_ref()
+    }
 }
 
 impl fmt::Display for Error {
@@ -257,4 +273,9 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    /// An action's error is the message already, so the chain goes on from its source.
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.cause.as_ref()?.0.source()
+    }
+}

@@ -1,12 +1,14 @@
 //! Why an engine stopped, in its own offsets, and how that becomes an [`Error`].
 
-use std::{fmt::Display, ops::Range, sync::Arc};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::{ops::Range, sync::Arc};
 
 use super::{Error, ErrorKind, Limit, Locator, quoted};
 use crate::input::{Encoded, Input, Subject};
 
 /// How many expectations a message lists. `Error::expected` has them all.
 const MOST_LISTED: usize = 10;
+const LAST_LISTED: usize = 4;
 /// How many characters of a word are shown as what was found.
 const LONGEST_FOUND: usize = 24;
 
@@ -15,7 +17,7 @@ pub(crate) enum Stop {
     Mismatch(Failure),
     Invalid {
         span: Range<usize>,
-        message: String,
+        cause: Cause,
     },
     Limit {
         limit: Limit,
@@ -42,8 +44,8 @@ pub(crate) struct Opened {
     pub opener: Arc<str>,
 }
 
-/// Why an action refuses a match. Anything that implements `Display` converts to it, and then
-/// points at all that the parser matched.
+/// Why an action refuses a match. Any error or string converts to it, and then points at all that
+/// the parser matched. [`Error::downcast_ref`] gives that error back.
 ///
 /// ```
 /// # use memoparse::prelude::*;
@@ -55,19 +57,37 @@ pub(crate) struct Opened {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Invalid {
     pub(crate) span: Option<Range<usize>>,
-    pub(crate) message: String,
+    pub(crate) cause: Cause,
 }
 
-impl Invalid {
-    /// A refusal that points at `span` of the input.
-    pub fn at(span: Range<usize>, message: impl Display) -> Self {
-        Invalid { span: Some(span), message: message.to_string() }
+/// A user's error. Two are equal if they read the same.
+#[derive(Clone, Debug)]
+pub(crate) struct Cause(pub Arc<dyn std::error::Error + Send + Sync>);
+
+impl PartialEq for Cause {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.to_string() == other.0.to_string()
     }
 }
 
-impl<E: Display> From<E> for Invalid {
+impl Eq for Cause {}
+
+// It is only ever read, and must not keep `Error` from crossing `catch_unwind`.
+impl UnwindSafe for Cause {}
+impl RefUnwindSafe for Cause {}
+
+type AnyError = Box<dyn std::error::Error + Send + Sync>;
+
+impl Invalid {
+    /// A refusal that points at `span` of the input.
+    pub fn at(span: Range<usize>, error: impl Into<AnyError>) -> Self {
+        Invalid { span: Some(span), ..error.into().into() }
+    }
+}
+
+impl<E: Into<AnyError>> From<E> for Invalid {
     fn from(error: E) -> Self {
-        Invalid { span: None, message: error.to_string() }
+        Invalid { span: None, cause: Cause(error.into().into()) }
     }
 }
 
@@ -96,7 +116,9 @@ impl Failure {
             [] => format!("unexpected {found}"),
             [only] => format!("expected {only}, found {found}"),
             all if all.len() > MOST_LISTED + 1 => {
-                let (listed, more) = (all[..MOST_LISTED].join(", "), all.len() - MOST_LISTED);
+                // The last come from the outermost rules, and are often a missing `;` or `)`.
+                let listed = [&all[..MOST_LISTED - LAST_LISTED], &all[all.len() - LAST_LISTED..]];
+                let (listed, more) = (listed.concat().join(", "), all.len() - MOST_LISTED);
                 format!("expected {listed} or one of {more} more, found {found}")
             }
             [most @ .., last] => format!("expected {} or {last}, found {found}", most.join(", ")),
@@ -134,8 +156,10 @@ impl<'a, I: Input + ?Sized> Reporter<'a, I> {
     pub fn error(&mut self, stop: Stop) -> Error {
         match stop {
             Stop::Mismatch(failure) => self.mismatch(failure),
-            Stop::Invalid { span, message } => {
-                self.locate(Error::new(ErrorKind::Invalid, message), span)
+            Stop::Invalid { span, cause } => {
+                let mut error = Error::new(ErrorKind::Invalid, cause.0.to_string());
+                error.0.cause = Some(cause);
+                self.locate(error, span)
             }
             Stop::Limit { limit, value, at } => {
                 let error = Error::new(ErrorKind::Limit(limit), limit_message(limit, value));

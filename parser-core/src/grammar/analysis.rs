@@ -20,6 +20,7 @@ pub(crate) struct Facts {
     pub commits: Vec<bool>,
     /// It reaches a `Skip`.
     pub skips: Vec<bool>,
+    ends_in_skip: Vec<bool>,
     /// It matches only whitespace, or is a comment.
     trivial: Vec<bool>,
     /// The cycles of left recursion.
@@ -46,6 +47,7 @@ impl Facts {
             acts: Vec::new(),
             commits: Vec::new(),
             skips: Vec::new(),
+            ends_in_skip: Vec::new(),
             trivial: Vec::new(),
             left: Cycles::new(&[]),
             has_tables: (rules.iter().flat_map(|rule| rule.body.descendants()))
@@ -58,6 +60,8 @@ impl Facts {
         facts.acts = facts.least(|rule, known| acts(&rules[rule].body, known));
         facts.commits = reaching(&facts, |kind| matches!(kind, Kind::Recover { .. }));
         facts.skips = reaching(&facts, |kind| matches!(kind, Kind::Skip(_)));
+        facts.ends_in_skip =
+            facts.least(|rule, known| ends_in_skip(&rules[rule].body, &facts.nullable, known));
         facts.trivial = facts.least(|rule, known| {
             rules[rule].name.to_ascii_lowercase().contains("comment")
                 || trivial(&rules[rule].body, known)
@@ -86,6 +90,16 @@ impl Facts {
 
     pub fn is_nullable(&self, expr: &Expr) -> bool {
         nullable(expr, &self.nullable, false)
+    }
+
+    /// Whether a match of it may end with skipped text.
+    pub fn ends_in_skip(&self, expr: &Expr) -> bool {
+        ends_in_skip(expr, &self.nullable, &self.ends_in_skip)
+    }
+
+    /// Whether it is a `Verify` whose test must be kept from seeing skipped text.
+    pub fn verifies_a_token(&self, expr: &Expr) -> bool {
+        matches!(expr.kind, Kind::Verify(..)) && self.ends_in_skip(expr)
     }
 
     /// Whether reading the expression's value runs any of the user's code.
@@ -158,6 +172,21 @@ fn left_calls(expr: &Expr, empty: &[bool], recovering: bool, found: &mut Vec<Rul
         }
         Kind::Recover { body, .. } if !recovering => left_calls(body, empty, recovering, found),
         _ => expr.children().for_each(|child| left_calls(child, empty, recovering, found)),
+    }
+}
+
+fn ends_in_skip(expr: &Expr, empty: &[bool], rules: &[bool]) -> bool {
+    let inner = |expr| ends_in_skip(expr, empty, rules);
+    match &expr.kind {
+        Kind::Skip(_) => true,
+        Kind::Call(rule) => rules[*rule],
+        Kind::Token(_) | Kind::And(_) | Kind::Not(_) => false,
+        Kind::Recover { body, .. } => inner(body),
+        Kind::Seq(parts) => {
+            let solid = parts.iter().rposition(|part| !nullable(part, empty, false));
+            parts[solid.unwrap_or(0)..].iter().any(inner)
+        }
+        _ => expr.children().any(inner),
     }
 }
 

@@ -98,6 +98,10 @@ fn check(rules: &Rules, rule: &Definition, expr: &Expr, ordered: bool, found: &m
             };
             refuse(format!("{caller} `{name}` calls the unordered rule `{callee}`"), &way_out);
         }
+        Kind::Verify(..) if !ordered && rules.facts.verifies_a_token(expr) => refuse(
+            format!("the unordered rule `{name}` verifies a match that ends with skipped text"),
+            "verify before skipping, as in `token(word.verify(…))`, or in an ordered rule",
+        ),
         Kind::Except(..) if ordered => refuse(
             format!("the ordered rule `{name}` takes a difference"),
             "make the rule unordered, or use a lookahead",

@@ -36,7 +36,7 @@ pub struct Profile {
     pub modes: Vec<ModeProfile>,
 }
 
-/// One rule, in a parse in which every rule remembers.
+/// One rule, in a parse in which every rule remembers; or in `Auto`, if that parse took too long.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -73,8 +73,8 @@ pub struct ModeProfile {
 impl<I: Input + ?Sized> Grammar<I> {
     /// Finds which rules repeat work on this input, and compares the memo modes.
     ///
-    /// A mode that can take exponential time is stopped after `budget`. Counting its calls takes
-    /// a second, slower run.
+    /// A mode that can take exponential time is stopped after `budget`, and `All` once it is that
+    /// far behind `Auto`. Counting a mode's calls takes a second, slower run.
     ///
     /// ```
     /// use std::time::Duration;
@@ -91,14 +91,21 @@ impl<I: Input + ?Sized> Grammar<I> {
     /// # Ok::<(), memoparse::Error>(())
     /// ```
     pub fn profile(&self, input: &I, budget: Duration) -> Result<Profile, Error> {
-        let all = self.in_mode(MemoMode::All);
-        let encoded = self.encode(input)?;
-        let mut savings = Savings::default();
-        all.observe(input, &encoded, &mut savings)?;
+        let (encoded, auto) = (self.encode(input)?, self.in_mode(MemoMode::Auto));
+        let (start, mut savings) = (Instant::now(), Savings::default());
+        auto.observe(input, &encoded, &mut savings)?;
+        // `All` remembers no loop, so it can be quadratic where `Auto` is linear.
+        let patience = start.elapsed().saturating_mul(COUNTING_COST).saturating_add(budget);
+        let (all, mut savings_of_all) = (self.in_mode(MemoMode::All), Savings::default());
+        let observe = |all: &Self| all.observe(input, &encoded, &mut savings_of_all).map(drop);
+        let (surveyed, mut savings) = match all.within(patience, observe)? {
+            (_, true) => (all, savings_of_all),
+            (_, false) => (auto, savings),
+        };
         savings.restart(self.rules().definitions.len());
-        all.observe(input, &encoded, &mut savings)?;
+        surveyed.observe(input, &encoded, &mut savings)?;
 
-        let stats = all.stats(input)?;
+        let stats = surveyed.stats(input)?;
         let mut rules: Vec<_> = (stats.rules.into_iter().zip(savings.saved))
             .filter(|((_, stats), _)| stats.calls > 0)
             .map(|((rule, stats), saved)| {
@@ -116,7 +123,7 @@ impl<I: Input + ?Sized> Grammar<I> {
             if worthwhile.is_empty() { MemoMode::Off } else { MemoMode::Rules(worthwhile) };
         let mut trials = vec![
             (MemoMode::Off, budget),
-            (MemoMode::All, Duration::MAX),
+            (MemoMode::All, patience),
             (MemoMode::Auto, Duration::MAX),
         ];
         trials.extend((suggested != MemoMode::Off).then(|| (suggested.clone(), budget)));

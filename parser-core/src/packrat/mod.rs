@@ -229,6 +229,7 @@ fn track<'a>(
     let length = subject.bytes().len();
     let mut session = Session::new(&program.plan, &program.gates, subject, options);
     session.tracker = Some(Box::new(Tracker::new(&program.plan.expectations, length as u32)));
+    session.thrifty = observer.is_none() && options.memo == MemoMode::Auto;
     let mut machine = Machine::default();
     let end = machine.run::<true>(program, &mut session, (0, 0), observer)?;
     session.steps = session.steps.saturating_add_signed(-machine.fuel);

@@ -25,6 +25,12 @@ pub(super) const CLOSED: u32 = u32::MAX;
 const CREDIT: (u32, u32) = (4, 64);
 /// A run this short is scanned again. A longer one is remembered at multiples of this.
 pub(super) const BLOCK: u32 = 64;
+/// Past this many entries, a pass that collects failures keeps only the results that were costly.
+/// It mostly goes over a long text again and again, and its entries are large.
+const PLENTY: usize = 1 << 12;
+/// A result is cheap if it took fewer looks at the table than this, and matched fewer bytes. Finding
+/// it again then costs no more than a constant.
+const CHEAP: (u32, u32) = (32, 256);
 /// How many steps pass between two looks at the limits.
 const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
 
@@ -63,6 +69,8 @@ struct Mark {
     words: u32,
     /// The iterations before it; or for a call, 1 if it may be a repeat.
     detail: u32,
+    /// `Session::looks` when it began.
+    looks: u32,
 }
 
 pub(super) enum Recall {
@@ -84,6 +92,10 @@ pub(super) struct Session<'a> {
     pub tracker: Option<Box<Tracker<'a>>>,
     /// The steps so far, with the fuel that has been handed out.
     pub steps: u64,
+    /// It may leave cheap results out of the table.
+    pub thrifty: bool,
+    /// How often a gate was not passed. It wraps.
+    looks: u32,
     eagerness: Vec<Eagerness>,
     marks: Vec<Mark>,
     open_repeats: u32,
@@ -107,6 +119,8 @@ impl<'a> Session<'a> {
             running: Running::new(plan.left_rules),
             tracker: None,
             steps: 0,
+            thrifty: false,
+            looks: 0,
             eagerness: Vec::new(),
             marks: Vec::new(),
             open_repeats: 0,
@@ -161,6 +175,7 @@ impl<'a> Session<'a> {
 
     /// What to do about a call that did not pass its gate.
     pub fn recall(&mut self, unit: Unit, at: u32) -> Recall {
+        self.looks = self.looks.wrapping_add(1);
         if self.eagerness.is_empty() {
             self.eagerness.resize(self.plan.procs.len(), Eagerness::default());
         }
@@ -200,9 +215,26 @@ impl<'a> Session<'a> {
 
     /// Ends a call that was told to `Remember`. `end` may be `FAILED`.
     pub fn remember(&mut self, end: u32) {
-        let Mark { unit, at, words, detail: repeat } = self.marks.pop().expect("a call is marked");
-        self.open_repeats -= repeat;
-        self.store(unit, at, words, end);
+        let mark = self.marks.pop().expect("a call is marked");
+        self.open_repeats -= mark.detail;
+        if self.is_cheap(&mark, end) && self.plan.procs[mark.unit as usize].left.is_none() {
+            return self.discard_mark();
+        }
+        self.store(mark.unit, mark.at, mark.words, end);
+    }
+
+    #[inline(always)]
+    fn is_cheap(&self, mark: &Mark, end: u32) -> bool {
+        self.thrifty
+            && self.table.entries.len() > PLENTY
+            && self.looks.wrapping_sub(mark.looks) < CHEAP.0
+            && (end == FAILED || end - mark.at < CHEAP.1)
+    }
+
+    fn discard_mark(&mut self) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.leave(None);
+        }
     }
 
     /// Ends a first run that matched, and whose gate has closed since it began at `at`.
@@ -252,8 +284,10 @@ impl<'a> Session<'a> {
         if self.running.any_at(at) {
             return None;
         }
+        self.looks = self.looks.wrapping_add(1);
         let found = self.table.find(unit, at, |_| true);
-        if found.is_none() {
+        let is_near = |last: &Mark| last.unit == unit && self.is_cheap(last, at);
+        if found.is_none() && !self.marks.last().is_some_and(is_near) {
             self.mark(unit, at, iterations);
         }
         found.map(|index| (self.reuse(index), self.table.entries[index].detail))
@@ -264,6 +298,10 @@ impl<'a> Session<'a> {
         let mut words = Stored::default();
         while self.marks() > marks {
             let Some(mark) = self.marks.pop() else { break };
+            if words.from == words.to && self.is_cheap(&mark, end) {
+                self.discard_mark();
+                continue;
+            }
             words = self.tape.store_before(mark.words as usize, words);
             let outcome = Outcome { end, solid_end: self.trim.solid_end(mark.at, end), words };
             self.make_room();
@@ -345,6 +383,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn verify(&self, test: &Predicate, start: u32, end: u32) -> bool {
+        let end = self.trim.solid_end(start, end);
         self.subject.get(start as usize..end as usize).is_some_and(|matched| (test.0)(matched))
     }
 
@@ -358,7 +397,8 @@ impl<'a> Session<'a> {
 
     #[inline]
     fn mark(&mut self, unit: Unit, at: u32, detail: u32) {
-        self.marks.push(Mark { unit, at, words: self.tape.words.len() as u32, detail });
+        let (words, looks) = (self.tape.words.len() as u32, self.looks);
+        self.marks.push(Mark { unit, at, words, detail, looks });
         if let Some(tracker) = &mut self.tracker {
             tracker.enter(Scope::Plain, at);
         }
@@ -382,7 +422,8 @@ impl<'a> Session<'a> {
 
     #[inline]
     fn table_bytes(&self) -> usize {
-        self.table.bytes() + size_of_val(&self.dependences[..]) + size_of_val(&self.summaries[..])
+        let summaries = self.summaries.len() * Summary::BYTES;
+        self.table.bytes() + size_of_val(&self.dependences[..]) + summaries
     }
 
     /// A full table starts afresh. What is asked for next is mostly what is stored next.

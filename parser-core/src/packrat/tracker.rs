@@ -30,6 +30,9 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
+    /// What one takes, with the smallest allocation for its items.
+    pub const BYTES: usize = size_of::<Summary>() + 32;
+
     /// What was expected, or `None` if nothing failed.
     pub fn items(&self) -> Option<&[u32]> {
         self.furthest.map(|_| &*self.items)

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use memoparse::{ErrorKind, prelude::*};
+use memoparse::{Document, ErrorKind, GrammarBuilder, prelude::*};
+use memoparse_tests::modes::every_mode;
 
 use super::number;
 
@@ -78,7 +79,7 @@ fn spans_end_before_skipped_text() {
 #[test]
 fn context_names_only_a_failure_at_its_start() {
     let pair = ('a', 'b').context("a pair");
-    assert_eq!(pair.parse("x").unwrap_err().expected(), ["a pair"]);
+    assert_eq!(pair.clone().parse("x").unwrap_err().expected(), ["a pair"]);
     assert_eq!(pair.parse("ax").unwrap_err().expected(), ["'b'"]);
 }
 
@@ -91,4 +92,82 @@ fn a_bad_grammar_is_an_error() {
     ] {
         assert_eq!(error.kind(), ErrorKind::Grammar, "{error}");
     }
+}
+
+#[test]
+fn the_prelude_leaves_parsing_of_strings_alone() {
+    assert!(["1", "2"].iter().map(|text| text.parse::<u32>()).eq([Ok(1), Ok(2)]));
+}
+
+#[test]
+fn any_parser_can_stand_in_two_places() {
+    let sum = operators(number()).left(1, '+', |a, _, b, _| a + b).map(|sum| -sum);
+    assert_eq!(separated_pair(sum.clone(), ',', sum).parse("1+2,3"), Ok((-3, -3)));
+}
+
+#[test]
+fn sets_and_bytes_take_their_usual_forms() {
+    const MAGIC: &[u8] = b"\x89P";
+    let header = (MAGIC, one_of(0..0x80), one_of(0x80..)).compile().unwrap();
+    assert_eq!(header.parse(b"\x89P\x7f\x80"), Ok((MAGIC, 0x7f, 0x80)));
+    assert!(header.parse(b"\x89P\x80\x80").is_err() && header.parse(b"\x89P\0\x7f").is_err());
+    assert_eq!(one_of('a'..'a').parse("a").unwrap_err().kind(), ErrorKind::Grammar);
+}
+
+#[test]
+fn a_grammar_is_built_from_data() {
+    let productions = [vec!["not".to_owned(), "_".into(), "S".into()], vec!["x".to_owned()]];
+    let choices = productions.iter().map(|symbols| {
+        sequence(symbols.iter().map(|symbol| match symbol.as_str() {
+            "S" => call("S").boxed(),
+            "_" => ' '.void().boxed(),
+            word => keyword(word).void().boxed(),
+        }))
+    });
+    let grammar = GrammarBuilder::new().rule("S", alt(Vec::from_iter(choices))).build().unwrap();
+    assert_eq!(grammar.tree("not not x").unwrap().node_count(), 3);
+
+    let deep = (0..300).fold('a'.boxed(), |inner, _| inner.boxed());
+    assert_eq!(deep.parse("a").unwrap_err().kind(), ErrorKind::Grammar);
+}
+
+#[rule]
+fn spaced_word<'i>() -> Rule<'i, &'i str> {
+    terminated(repeat(1.., one_of('a'..='z')).text(), skip(repeat(1.., ' ')))
+}
+
+#[test]
+fn verify_does_not_see_skipped_text() {
+    #[rule]
+    fn names<'i>() -> Rule<'i, Vec<&'i str>> {
+        let name = spaced_word().verify(|word| word != "let");
+        preceded(peek(spaced_word()), repeat(1.., name))
+    }
+
+    for (text, matches) in [("lets  go ", true), ("let ", false), ("a let  b", false)] {
+        for mode in every_mode(["spaced_word"].into_iter()) {
+            let parser = names().compile().unwrap().with_options(mode.options);
+            let grammar = parser.grammar();
+            let document = Document::new(grammar, text).unwrap();
+            let verdicts = [
+                parser.parse(text).is_ok(),
+                grammar.check(text).is_ok(),
+                grammar.tree(text).is_ok(),
+                grammar.recover(text).unwrap().errors.is_empty(),
+                document.errors().is_empty(),
+            ];
+            assert_eq!(verdicts, [matches; 5], "{text:?}, {}", mode.name);
+        }
+        let above = GrammarBuilder::new().unordered_rule("S", names()).build().unwrap();
+        assert_eq!(above.matches(text), Ok(matches));
+    }
+    let within = GrammarBuilder::new().unordered_rule("S", spaced_word().verify(|_| true));
+    assert!(within.build().unwrap_err().message().contains("ends with skipped text"));
+}
+
+#[test]
+fn a_long_list_of_expectations_keeps_its_last() {
+    let operator = alt(["+", "-", "*", "/", "%", "<", ">", "=", "&", "|", "^", "."]);
+    let error = ('1', opt(operator), ';').parse("1").unwrap_err();
+    assert!(error.message().ends_with("'.', ';' or one of 3 more, found end of input"));
 }

@@ -68,7 +68,7 @@ fn rust_code_is_refused_until_it_is_supplied() {
 
 #[test]
 fn bytes_are_latin_1() {
-    let body = (*b"\x89P'", none_of(0x80..=0xFF_u8));
+    let body = (b"\x89P'", none_of(0x80..=0xFF_u8));
     let text = GrammarBuilder::<[u8]>::new().rule("A", body).build().unwrap().to_peg();
     assert_language(&Grammar::from_peg(&text).unwrap(), &["\u{89}P'a"], &["\u{89}P'é"]);
 }

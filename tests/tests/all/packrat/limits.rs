@@ -99,6 +99,18 @@ fn checking_a_flat_input_needs_no_memory_for_its_length() {
 }
 
 #[test]
+fn recovery_from_a_late_error_takes_little_more_memory_than_the_tree() {
+    for item in ["1,", "{\"a\": [1, 2]},"] {
+        let input = format!("[{}?]", item.repeat(50_000));
+        let cramped = json_with(Options::new().max_memory(40 * input.len()));
+        let recovered = cramped.recover(&input).unwrap();
+        let classic = json_with(Options::new().memo(MemoMode::All)).recover(&input).unwrap();
+        assert_eq!((recovered.errors.len(), &recovered.errors), (1, &classic.errors));
+        assert!(recovered.output.json().to_string() == classic.output.json().to_string());
+    }
+}
+
+#[test]
 fn a_tree_that_doubles_with_each_rule_is_refused_quickly() {
     let rules: String = (0..60).map(|i| format!("R{i} <- R{0} R{0}\n", i + 1)).collect();
     let grammar = Grammar::from_peg(&(rules + "R60 <- ''")).unwrap();

@@ -36,7 +36,8 @@ struct Lowering<'a> {
     purpose: &'a Purpose,
     left: &'a Cycles,
     stars: &'a FxHashMap<RuleId, Member>,
-    ends_in_skip: Vec<bool>,
+    /// Something depends on where skipped text begins.
+    notes_skips: bool,
     wording: Wording<'a>,
     entries: usize,
     contexts: Vec<Context>,
@@ -53,9 +54,9 @@ pub(super) fn lower(rules: &Rules, entries: Entries, purpose: &Purpose) -> Plan 
         rules,
         purpose,
         left: left.as_ref().unwrap_or(&rules.facts.left),
-        ends_in_skip: rules
-            .facts
-            .least(|rule, known| ends_in_skip(rules, &rules[rule].body, known)),
+        notes_skips: purpose.output != Output::Verdict
+            || (rules.definitions.iter().flat_map(|rule| rule.body.descendants()))
+                .any(|expr| rules.facts.verifies_a_token(expr)),
         wording: Wording::new(rules),
         entries: if let Entries::Terminals(terminals) = entries { terminals.len() } else { 1 },
         contexts: Vec::new(),
@@ -297,7 +298,7 @@ impl Lowering<'_> {
     fn skip(&mut self, body: &Expr, context: Context) -> Op {
         let body = self.expr(body, Context { silent: true, in_token: true, ..context });
         let op = self.scope(Op::choice([body, Op::EMPTY]), |_| Scope::Token);
-        if self.purpose.output == Output::Verdict { op } else { Op::Skip(Box::new(op)) }
+        if self.notes_skips { Op::Skip(Box::new(op)) } else { op }
     }
 
     fn commitment(&mut self, body: &Expr, skip: &Expr, context: Context) -> Op {
@@ -362,8 +363,7 @@ impl Lowering<'_> {
 
     fn span(&self, tag: Option<u32>, source: &Expr, body: Op, context: Context) -> Op {
         let trims = !context.in_token
-            && (self.purpose.mode == Mode::Recovering
-                || ends_in_skip(self.rules, source, &self.ends_in_skip));
+            && (self.purpose.mode == Mode::Recovering || self.rules.facts.ends_in_skip(source));
         Op::Span(Box::new(Span { tag, anchor: context.anchor, trims, body }))
     }
 
@@ -388,19 +388,5 @@ impl Lowering<'_> {
             return Op::Scope(Scope::Region, Box::new(op));
         }
         op
-    }
-}
-
-fn ends_in_skip(rules: &Rules, expr: &Expr, known: &[bool]) -> bool {
-    match &expr.kind {
-        Kind::Skip(_) => true,
-        Kind::Call(rule) => known[*rule],
-        Kind::Token(_) | Kind::And(_) | Kind::Not(_) => false,
-        Kind::Recover { body, .. } => ends_in_skip(rules, body, known),
-        Kind::Seq(parts) => {
-            let solid = parts.iter().rposition(|part| !rules.facts.is_nullable(part));
-            parts[solid.unwrap_or(0)..].iter().any(|part| ends_in_skip(rules, part, known))
-        }
-        _ => expr.children().any(|child| ends_in_skip(rules, child, known)),
     }
 }
