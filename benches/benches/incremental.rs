@@ -16,6 +16,9 @@ use memoparse_grammars::Bundled;
 /// Edits stop at this many, or when their time is up.
 const EDITS: (usize, Duration) = (3000, Duration::from_millis(500));
 
+/// It is an error in every parser. tree-sitter-lua takes most other punctuation for a name.
+const BREAKING: u8 = b'\\';
+
 struct Input {
     name: &'static str,
     language: &'static str,
@@ -138,7 +141,7 @@ fn document(grammar: &Grammar, text: &str, recovering: bool) -> Figures {
         black_box(document.root());
         document.errors().is_empty()
     };
-    [first, median_edit(text, b'7', &mut edit), median_edit(text, b'?', &mut edit), memory]
+    [first, median_edit(text, b'7', &mut edit), median_edit(text, BREAKING, &mut edit), memory]
 }
 
 /// The best of three, so that the grammar is compiled and memory is at hand.
@@ -181,7 +184,7 @@ fn tree_sitter(language: &str, text: &str) -> Figures {
         tree = parser.parse(&bytes, Some(&tree)).expect("no limit is set");
         !tree.root_node().has_error()
     };
-    [first, median_edit(text, b'7', &mut edit), median_edit(text, b'?', &mut edit), memory]
+    [first, median_edit(text, b'7', &mut edit), median_edit(text, BREAKING, &mut edit), memory]
 }
 
 fn measure(input: &Input, megabytes: usize, parser: &str) -> Figures {

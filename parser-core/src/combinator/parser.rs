@@ -308,9 +308,12 @@ pub trait Parser<'i, I: Input + ?Sized + 'i = str, S = ()>: Clone {
     /// ```
     /// use memoparse::{Options, prelude::*};
     ///
+    /// let zeros = "0".repeat(1 << 20);
     /// let block = repeat(1 << 20, one_of("01")).void();
     /// assert!(block.clone().compile().is_err());
-    /// assert!(block.compile_with(Options::new().max_repetition(1 << 20)).is_ok());
+    /// let block = block.compile_with(Options::new().max_repetition(1 << 20))?;
+    /// assert_eq!(block.parse(&zeros), Ok(()));
+    /// # Ok::<(), memoparse::Error>(())
     /// ```
     fn compile_with(self, options: Options) -> Result<Compiled<Self, I, S>, Error> {
         let grammar = self.build_within(&options)?.with_options(options);
