@@ -109,7 +109,7 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         let ticket = state.tickets;
         let call = Pending { key, hash, thread, ticket, retracted: false };
         state.pending.insert_unique(hash, call, |call| call.hash);
-        running::enter(Call { name: self.name, hash, verifying });
+        running::enter(Call { name: self.name.clone(), hash, verifying });
         ticket
     }
 
@@ -117,7 +117,7 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     fn report_cycle(&self, key: &K, hash: u64) -> ! {
         let key = self.attribute.as_ref().and_then(|attribute| (attribute.describe)(key));
         let key = key.map(|key| format!(" with the key {key}")).unwrap_or_default();
-        let path = running::cycle(self.name, hash);
+        let path = running::cycle(&self.name, hash);
         panic!("the call of `{}`{key} depends on itself: {path}", self.name)
     }
 }
@@ -171,7 +171,7 @@ impl<K: Hash + Eq, V: Clone> Miss<'_, K, V> {
     /// Runs the body, and stores its result if it succeeds.
     #[inline(never)]
     pub(super) fn try_run<E>(mut self, body: impl FnOnce() -> Result<V, E>) -> Result<V, E> {
-        let result = running::with_room(self.memo.name, body);
+        let result = running::with_room(&self.memo.name, body);
         if self.ticket.is_none() {
             return result;
         }
@@ -208,7 +208,7 @@ impl<K: Hash + Eq, V: Clone> Miss<'_, K, V> {
         let verifier = state.verifier.as_ref()?;
         let (compare, report) = (verifier.compare, verifier.report.clone());
         drop(state);
-        let mismatch = compare(self.memo.name, &call.key, &stored, computed)?;
+        let mismatch = compare(&self.memo.name, &call.key, &stored, computed)?;
         let _forgotten = self.memo.lock().forget(self.hash, same);
         report(mismatch);
         Some(())

@@ -11,6 +11,7 @@ mod control;
 mod float;
 mod function;
 mod lock;
+mod name;
 mod order;
 mod policy;
 mod replay;

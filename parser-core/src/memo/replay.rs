@@ -9,6 +9,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use super::call::Miss;
 use super::function::Callees;
 use super::lock::Lock;
+use super::name::Name;
 use super::running::{self, Call};
 use super::table::Memo;
 use super::verify::Agree;
@@ -54,7 +55,7 @@ enum Source<T> {
     /// That thread has taken the producer, so no lock is held while it runs.
     Running {
         thread: usize,
-        name: &'static str,
+        name: Name,
     },
     /// The items were loaded, or the producer panicked.
     Missing,
@@ -63,7 +64,7 @@ enum Source<T> {
 
 struct Producer<T> {
     items: Box<dyn Iterator<Item = T> + Send>,
-    name: &'static str,
+    name: Name,
     callees: Arc<Lock<Callees>>,
 }
 
@@ -98,7 +99,8 @@ impl<K: Hash + Eq, T: Clone> Memo<K, Replay<T>> {
         body: impl FnOnce() -> I,
     ) -> Replay<T> {
         let callees = || self.lock().late_callees.get_or_insert_default().clone();
-        let source = |items| Source::Ready(Producer { items, name: self.name, callees: callees() });
+        let source =
+            |items| Source::Ready(Producer { items, name: self.name.clone(), callees: callees() });
         let replay = match found {
             Ok(replay) => replay,
             Err(miss) => return miss.run(|| Replay::new(Vec::new(), source(Box::new(body())))),
@@ -108,7 +110,7 @@ impl<K: Hash + Eq, T: Clone> Memo<K, Replay<T>> {
             matches!(progress.source, Source::Missing).then_some(progress.items.len())
         };
         if let Some(known) = known {
-            let rest = tracked(self.name, &callees(), body).skip(known);
+            let rest = tracked(&self.name, &callees(), body).skip(known);
             let rest = source(Box::new(rest));
             let mut progress = lock(&replay.sequence.progress);
             if matches!(progress.source, Source::Missing) && progress.items.len() == known {
@@ -120,7 +122,7 @@ impl<K: Hash + Eq, T: Clone> Memo<K, Replay<T>> {
 }
 
 /// Runs `work` as part of the function `name`, whose results then depend on what `work` calls.
-fn tracked<R>(name: &'static str, callees: &Lock<Callees>, work: impl FnOnce() -> R) -> R {
+fn tracked<R>(name: &Name, callees: &Lock<Callees>, work: impl FnOnce() -> R) -> R {
     struct Leave<'c>(&'c Lock<Callees>);
     impl Drop for Leave<'_> {
         fn drop(&mut self) {
@@ -130,7 +132,7 @@ fn tracked<R>(name: &'static str, callees: &Lock<Callees>, work: impl FnOnce() -
         }
     }
 
-    running::enter(Call { name, hash: 0, verifying: false });
+    running::enter(Call { name: name.clone(), hash: 0, verifying: false });
     let _leave = Leave(callees);
     running::with_room(name, work)
 }
@@ -151,7 +153,10 @@ impl<T: Clone> Sequence<T> {
             }
             match progress.source {
                 Source::Ended => return None,
-                Source::Running { thread, name } => progress = self.wait(progress, thread, name),
+                Source::Running { thread, ref name } => {
+                    let name = name.clone();
+                    progress = self.wait(progress, thread, &name);
+                }
                 Source::Missing => {
                     let known = progress.items.len();
                     drop(progress);
@@ -160,8 +165,8 @@ impl<T: Clone> Sequence<T> {
                          panicked or was saved: call its function again"
                     );
                 }
-                Source::Ready(Producer { name, .. }) => {
-                    let running = Source::Running { thread: running::thread(), name };
+                Source::Ready(Producer { ref name, .. }) => {
+                    let running = Source::Running { thread: running::thread(), name: name.clone() };
                     let source = std::mem::replace(&mut progress.source, running);
                     drop(progress);
                     if let Source::Ready(producer) = source {
@@ -175,7 +180,7 @@ impl<T: Clone> Sequence<T> {
 
     fn produce(&self, mut producer: Producer<T>) {
         let mut turn = Turn { sequence: self, item: None, next: Source::Missing };
-        turn.item = tracked(producer.name, &producer.callees, || producer.items.next());
+        turn.item = tracked(&producer.name, &producer.callees, || producer.items.next());
         turn.next = if turn.item.is_some() { Source::Ready(producer) } else { Source::Ended };
     }
 
@@ -183,7 +188,7 @@ impl<T: Clone> Sequence<T> {
         &self,
         mut progress: MutexGuard<'s, Progress<T>>,
         producer: usize,
-        name: &str,
+        name: &Name,
     ) -> MutexGuard<'s, Progress<T>> {
         let waiter = running::thread();
         let mut waits = lock(&WAITS);

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use super::function::{Callees, Function};
+use super::name::Name;
 
 /// A body starts with at least this much stack.
 const RED_ZONE: usize = 256 << 10;
@@ -29,9 +30,8 @@ struct Frame {
     first_callee: usize,
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Call {
-    pub(super) name: &'static str,
+    pub(super) name: Name,
     pub(super) hash: u64,
     /// Whether this call, or one around it, is checking a stored result.
     pub(super) verifying: bool,
@@ -85,24 +85,29 @@ pub(super) fn leave(callees: &mut Callees) {
 }
 
 /// The way from the running call with this name and hash back to itself: `a -> b -> a`.
-pub(super) fn cycle(name: &'static str, hash: u64) -> String {
+pub(super) fn cycle(name: &Name, hash: u64) -> String {
     const SHOWN: usize = 8;
     let mut path = with_stack(|stack| {
-        let is_start = |frame: &Frame| frame.call.name == name && frame.call.hash == hash;
+        let is_start =
+            |frame: &Frame| frame.call.name.as_str() == name.as_str() && frame.call.hash == hash;
         let start = stack.frames.iter().rposition(is_start).unwrap_or(0);
-        stack.frames[start..].iter().take(SHOWN + 1).map(|frame| frame.call.name).collect()
+        stack.frames[start..]
+            .iter()
+            .take(SHOWN + 1)
+            .map(|frame| frame.call.name.to_string())
+            .collect()
     })
     .unwrap_or_else(Vec::new);
     if let Some(last) = path.get_mut(SHOWN) {
-        *last = "...";
+        *last = "...".to_owned();
     }
-    path.push(name);
+    path.push(name.to_string());
     path.join(" -> ")
 }
 
 /// Runs `body`, on a new stretch of stack if this one is nearly used up.
 #[inline]
-pub(super) fn with_room<R>(name: &str, body: impl FnOnce() -> R) -> R {
+pub(super) fn with_room<R>(name: &Name, body: impl FnOnce() -> R) -> R {
     match stacker::remaining_stack() {
         Some(left) if left < RED_ZONE => on_new_segment(name, body),
         _ => body(),
@@ -116,7 +121,7 @@ pub(super) fn drop_with_room<T>(value: T) {
 
 #[cold]
 #[inline(never)]
-fn on_new_segment<R>(name: &str, body: impl FnOnce() -> R) -> R {
+fn on_new_segment<R>(name: &Name, body: impl FnOnce() -> R) -> R {
     struct Restore(usize);
     impl Drop for Restore {
         fn drop(&mut self) {

@@ -10,6 +10,7 @@ use super::Stats;
 use super::control::{self, Switch};
 use super::function::{AnyTable, Function};
 use super::lock::{Guard, Lock};
+use super::name::Name;
 use super::order::Evict;
 use super::state::State;
 use super::store::hash;
@@ -42,7 +43,7 @@ use super::verify::{self, Mismatch, Sampler, Verifier, Verify};
 /// assert_eq!(stairs.ways.stats().misses, 51);
 /// ```
 pub struct Memo<K, V> {
-    pub(super) name: &'static str,
+    pub(super) name: Name,
     pub(super) version: Option<&'static str>,
     pub(super) attribute: Option<Attribute<K, V>>,
     pub(super) switch: Switch,
@@ -63,14 +64,29 @@ pub struct Attribute<K, V> {
 
 impl<K, V> Memo<K, V> {
     /// An empty table with no bound. `name` names it in errors and in a directory of saved tables.
+    ///
+    /// For a name that is made at run time, use [`named`](Self::named).
     pub const fn new(name: &'static str) -> Self {
         Self::bounded(name, usize::MAX, Evict::Lru)
+    }
+
+    /// Like [`new`](Self::new), for a name that is made at run time.
+    ///
+    /// ```
+    /// use memoparse::memo::{Evict, Memo};
+    ///
+    /// let prices: Memo<String, u32> = Memo::named(format!("prices-{}", 2026));
+    /// prices.set_capacity(1000, Evict::Lru);
+    /// assert_eq!(prices.name(), "prices-2026");
+    /// ```
+    pub fn named(name: impl Into<String>) -> Self {
+        Self { name: Name::Shared(name.into().into()), ..Self::default() }
     }
 
     /// An empty table that holds at most `capacity` results.
     pub const fn bounded(name: &'static str, capacity: usize, evict: Evict) -> Self {
         Self {
-            name,
+            name: Name::Static(name),
             version: None,
             attribute: None,
             switch: Switch::new(),
@@ -88,9 +104,9 @@ impl<K, V> Memo<K, V> {
         self
     }
 
-    /// The name that it was given; for a function, its path.
-    pub fn name(&self) -> &'static str {
-        self.name
+    /// The name that it was given; for a function, its path. It is empty if there is none.
+    pub fn name(&self) -> &str {
+        self.name.as_str()
     }
 
     /// The counts since the start or the last reset. A call made while switched off is a miss.
@@ -158,7 +174,7 @@ impl<K, V> Memo<K, V> {
     {
         assert!((0.0..=1.0).contains(&share), "a share of hits is from 0 to 1, not {share}");
         let verifier = (share > 0.0).then(|| {
-            let (sampler, report) = (Sampler(hash(self.name)), Arc::new(report));
+            let (sampler, report) = (Sampler(hash(self.name())), Arc::new(report));
             Box::new(Verifier { sampler, share, compare: verify::compare, report })
         });
         let _dropped_unlocked = { std::mem::replace(&mut self.lock().verifier, verifier) };
@@ -206,16 +222,17 @@ impl<K: Hash + Eq, V> Memo<K, V> {
     }
 }
 
-/// A table named `memo`, so that a struct with one can derive `Default`.
+/// A table with no name, so that a struct with one can derive `Default`. It cannot be saved or
+/// loaded, because nothing would tell its file from another's.
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
-        Self::new("memo")
+        Self::new("")
     }
 }
 
 impl<K, V> Debug for Memo<K, V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Memo").field("name", &self.name).field("stats", &self.stats()).finish()
+        f.debug_struct("Memo").field("name", &self.name()).field("stats", &self.stats()).finish()
     }
 }
 

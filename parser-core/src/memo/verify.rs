@@ -3,12 +3,14 @@
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
+use super::name::Name;
+
 /// A stored result that its function no longer gives: it is stale, or the function is impure.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Mismatch {
     /// The function's name.
-    pub function: &'static str,
+    pub function: String,
     /// The key, as `Debug` prints it.
     pub key: String,
     /// The stored result, as `Debug` prints it.
@@ -47,7 +49,7 @@ impl<T: PartialEq + Debug> Agree for T {
 
 /// `computed` is `None` for a failure of the kind that is not stored.
 pub(super) fn compare<K: Debug, V: Verify>(
-    function: &'static str,
+    function: &Name,
     key: &K,
     stored: &V,
     computed: Option<&V>,
@@ -57,14 +59,19 @@ pub(super) fn compare<K: Debug, V: Verify>(
         Some(computed) => format!("{computed:?}"),
         None => "a failure".to_owned(),
     };
-    Some(Mismatch { function, key: format!("{key:?}"), stored: format!("{stored:?}"), computed })
+    Some(Mismatch {
+        function: function.to_string(),
+        key: format!("{key:?}"),
+        stored: format!("{stored:?}"),
+        computed,
+    })
 }
 
 /// How a table checks its hits.
 pub(super) struct Verifier<K, V> {
     pub(super) sampler: Sampler,
     pub(super) share: f64,
-    pub(super) compare: fn(&'static str, &K, &V, Option<&V>) -> Option<Mismatch>,
+    pub(super) compare: fn(&Name, &K, &V, Option<&V>) -> Option<Mismatch>,
     pub(super) report: Arc<dyn Fn(Mismatch) + Send + Sync>,
 }
 

@@ -31,7 +31,7 @@ pub enum FileErrorKind {
 }
 
 impl FileError {
-    /// The table's file.
+    /// The table's file, or the directory if the table has no name.
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -111,7 +111,8 @@ where
                 wanted -= 1;
                 let _earlier = self.lock().store.remove(hash(key), |other| other == key);
                 let computed = self.with_enabled(true, || call(key));
-                if let Some(mismatch) = verify::compare(self.name, key, stored, computed.as_ref()) {
+                if let Some(mismatch) = verify::compare(&self.name, key, stored, computed.as_ref())
+                {
                     self.lock().retractions += 1;
                     return Err(FileErrorKind::Mismatch(mismatch));
                 }
@@ -125,7 +126,13 @@ where
         directory: &Path,
         action: impl FnOnce(&Path) -> Result<R, FileErrorKind>,
     ) -> Result<R, FileError> {
-        let path = file::path(directory, self.name);
+        if self.name().is_empty() {
+            let reason = "a table with no name cannot be saved or loaded: \
+                          make it with `Memo::new` or `Memo::named`, and a name of its own";
+            let kind = FileErrorKind::Unsupported(reason.to_owned());
+            return Err(FileError { path: directory.to_owned(), kind });
+        }
+        let path = file::path(directory, self.name());
         action(&path).map_err(|kind| FileError { path, kind })
     }
 
@@ -147,7 +154,7 @@ where
             return Ok(Err(Loaded::Missing));
         };
         let (header, records) = format::decode(&bytes)?;
-        if header.name != self.name {
+        if header.name != self.name() {
             return Err(FileErrorKind::Foreign);
         }
         if header.fingerprint != fingerprint {
@@ -220,7 +227,7 @@ where
     fn header(&self, fingerprint: String, mut callees: Callees) -> Result<Header, FileErrorKind> {
         self.add_callees_to(&mut callees);
         let mut header =
-            Header { name: self.name.to_owned(), fingerprint, callees: <_>::default() };
+            Header { name: self.name().to_owned(), fingerprint, callees: <_>::default() };
         let mut next = 0;
         while let Some(&function) = callees.0.get(next) {
             function.table.add_callees_to(&mut callees);

@@ -77,6 +77,29 @@ fn a_name_stays_inside_the_directory() {
 }
 
 #[test]
+fn a_table_with_no_name_is_neither_saved_nor_loaded() {
+    let directory = tempfile::tempdir().unwrap();
+    for memo in [Memo::<u8, u8>::default(), Memo::new(""), Memo::named("")] {
+        let memo = memo.with_version("1");
+        for error in [memo.save(&directory).unwrap_err(), memo.load(&directory).unwrap_err()] {
+            assert!(error.to_string().contains("a table with no name"), "{error}");
+        }
+    }
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 0);
+}
+
+#[test]
+fn a_name_may_be_made_at_run_time() {
+    let directory = tempfile::tempdir().unwrap();
+    let shard = |n: u8| Memo::<u8, u8>::named(format!("shard{n}")).with_version("1");
+    let first = shard(1);
+    first.call(&0, || 1);
+    first.save(&directory).unwrap();
+    assert_eq!(shard(1).load(&directory).unwrap(), Loaded::Entries(1));
+    assert_eq!(shard(2).load(&directory).unwrap(), Loaded::Missing);
+}
+
+#[test]
 fn saving_keeps_others_results_but_not_forgotten_ones() {
     let directory = tempfile::tempdir().unwrap();
     assert_eq!(squares(0..3).save(&directory).unwrap(), 3);
