@@ -101,8 +101,9 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
         let (key, thread) = (own(), running::thread());
         let is_same = |call: &&Pending<K>| call.thread == thread && call.key == key;
         if state.pending.iter_hash(hash).filter(is_same).count() >= REENTRIES {
+            let is_sequence = state.late_callees.is_some();
             drop(state);
-            self.report_cycle(&key, hash);
+            self.report_cycle(&key, hash, is_sequence);
         }
         state.misses += 1;
         state.tickets += 1;
@@ -114,11 +115,17 @@ impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     }
 
     #[cold]
-    fn report_cycle(&self, key: &K, hash: u64) -> ! {
+    fn report_cycle(&self, key: &K, hash: u64, is_sequence: bool) -> ! {
         let key = self.attribute.as_ref().and_then(|attribute| (attribute.describe)(key));
         let key = key.map(|key| format!(" with the key {key}")).unwrap_or_default();
         let path = running::cycle(&self.name, hash);
-        panic!("the call of `{}`{key} depends on itself: {path}", self.name)
+        let way_out = if is_sequence {
+            ". A sequence can read itself only once it has been returned: put the call in a \
+             closure, as in `first.chain(std::iter::once_with(|| rest).flatten())`"
+        } else {
+            ""
+        };
+        panic!("the call of `{}`{key} depends on itself: {path}{way_out}", self.name)
     }
 }
 

@@ -100,10 +100,14 @@ impl<K: Hash + Eq, T: Clone> Memo<K, Replay<T>> {
     ) -> Replay<T> {
         let callees = || self.lock().late_callees.get_or_insert_default().clone();
         let source =
-            |items| Source::Ready(Producer { items, name: self.name.clone(), callees: callees() });
+            |items, callees| Source::Ready(Producer { items, name: self.name.clone(), callees });
         let replay = match found {
             Ok(replay) => replay,
-            Err(miss) => return miss.run(|| Replay::new(Vec::new(), source(Box::new(body())))),
+            Err(miss) => {
+                // Before the body, so that a cycle in it is known to be a sequence's.
+                let callees = callees();
+                return miss.run(|| Replay::new(Vec::new(), source(Box::new(body()), callees)));
+            }
         };
         let known = {
             let progress = lock(&replay.sequence.progress);
@@ -111,7 +115,7 @@ impl<K: Hash + Eq, T: Clone> Memo<K, Replay<T>> {
         };
         if let Some(known) = known {
             let rest = tracked(&self.name, &callees(), body).skip(known);
-            let rest = source(Box::new(rest));
+            let rest = source(Box::new(rest), callees());
             let mut progress = lock(&replay.sequence.progress);
             if matches!(progress.source, Source::Missing) && progress.items.len() == known {
                 progress.source = rest;

@@ -22,7 +22,8 @@ pub(super) struct State<K, V> {
     pub(super) pending: HashTable<Pending<K>>,
     pub(super) tickets: u64,
     pub(super) callees: Callees,
-    /// What stored sequences call, which they do after the body has returned.
+    /// What stored sequences call, which they do after the body has returned. Only a table of
+    /// sequences has it.
     pub(super) late_callees: Option<Arc<Lock<Callees>>>,
     /// How often results were taken back since the last save. They must not return from the file.
     pub(super) retractions: u64,

@@ -40,6 +40,28 @@ fn a_sequence_may_read_its_own_earlier_items() {
 }
 
 #[test]
+fn a_sequence_that_calls_itself_at_once_is_shown_the_way_out() {
+    #[memoize]
+    fn eager() -> impl Iterator<Item = u64> {
+        [0, 1].into_iter().chain(eager().zip(eager().skip(1)).map(|(a, b)| a + b))
+    }
+    #[memoize]
+    fn delayed() -> impl Iterator<Item = u64> {
+        let sums = || delayed().zip(delayed().skip(1)).map(|(a, b)| a + b);
+        [0, 1].into_iter().chain(once_with(sums).flatten())
+    }
+    assert!(panic_message(eager).contains("once_with(|| rest).flatten()"));
+    assert_eq!((delayed().nth(20), counts(&DELAYED_MEMO)), (Some(6765), (2, 1)));
+    assert_eq!(DELAYED_MEMO.with_enabled(false, || delayed().nth(10)), Some(55));
+
+    let directory = tempfile::tempdir().unwrap();
+    DELAYED_MEMO.save(&directory).unwrap();
+    DELAYED_MEMO.clear();
+    assert_eq!(DELAYED_MEMO.load(&directory).unwrap(), Loaded::Entries(1));
+    assert_eq!(delayed().nth(30), Some(832_040));
+}
+
+#[test]
 fn a_deep_chain_of_sequences_is_read_and_dropped() {
     #[memoize]
     fn from(n: u32) -> impl Iterator<Item = u32> {
