@@ -55,7 +55,9 @@ impl Memoized {
                 Pat::Ident(pattern) => pattern.ident.clone(),
                 _ => format_ident!("argument{index}", span = Span::mixed_site()),
             };
-            if options.key.is_none() && !options.ignore.contains(&name) {
+            let ignored = options.ignore.iter().find(|ignored| **ignored == name);
+            signature::check_argument(&input.ty, ignored, options.key.is_some())?;
+            if options.key.is_none() && ignored.is_none() {
                 parts.push((quote!((&#name)), Shape::of(&input.ty)?));
             }
             arguments.push(name);

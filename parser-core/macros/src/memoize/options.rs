@@ -1,7 +1,8 @@
 //! What may stand between the parentheses of `#[memoize(…)]`.
 
+use quote::ToTokens;
 use syn::meta::ParseNestedMeta;
-use syn::{Error, Expr, Ident, Result, Token, Type};
+use syn::{Error, Expr, Ident, Lit, Result, Token, Type, parse_quote};
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -23,10 +24,6 @@ impl Options {
         if let (Some(evict), None) = (&options.evict, &options.capacity) {
             return Err(Error::new(evict.span(), "`evict` needs a bound: add `capacity = 1000`"));
         }
-        if let (Some(ignored), Some(_)) = (options.ignore.first(), &options.key) {
-            let message = "`key` already says which arguments count: remove `ignore`";
-            return Err(Error::new(ignored.span(), message));
-        }
         Ok(options)
     }
 
@@ -35,7 +32,7 @@ impl Options {
         match word.to_string().as_str() {
             "capacity" => set(&mut self.capacity, option.value()?.parse()?, option),
             "name" => set(&mut self.name, option.value()?.parse()?, option),
-            "version" => set(&mut self.version, option.value()?.parse()?, option),
+            "version" => set(&mut self.version, version(option.value()?.parse()?)?, option),
             "skip_none" | "skip_err" => set(&mut self.skip, word.clone(), option),
             "evict" => {
                 let value = option.value()?;
@@ -65,6 +62,18 @@ impl Options {
                  `skip_err`, `name` or `version`",
             )),
         }
+    }
+}
+
+/// A number stands for its digits, as in `#[rule]`. What is no literal may be a string constant.
+fn version(value: Expr) -> Result<Expr> {
+    match syn::parse2(value.to_token_stream()) {
+        Ok(Lit::Int(number)) => {
+            let digits = number.base10_digits();
+            Ok(parse_quote!(#digits))
+        }
+        Ok(Lit::Str(_)) | Err(_) => Ok(value),
+        Ok(other) => Err(Error::new(other.span(), "a version is a number or a string")),
     }
 }
 

@@ -5,7 +5,7 @@ use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Error, FnArg, GenericArgument, GenericParam, ItemFn, PathArguments, Result, ReturnType};
-use syn::{Lifetime, Type, TypeParamBound, TypeReference};
+use syn::{Ident, Lifetime, Type, TypeParamBound, TypeReference};
 
 const GENERIC: &str = "a memoized function cannot be generic, because it has one table: \
     call it from a memoized function for each type, or pass it a `memoparse::memo::Memo`";
@@ -49,13 +49,6 @@ pub(super) fn check(function: &ItemFn) -> Result<()> {
     for input in &signature.inputs {
         let FnArg::Typed(input) = input else { continue };
         let features = Features::of(&input.ty);
-        if let Some(span) = features.mutable {
-            return refuse(
-                span,
-                "a memoized function cannot take `&mut`: a hit does not run the body, so the \
-                 argument would not be changed. Take `&`, and return the new value",
-            );
-        }
         if let Some(span) = features.opaque {
             return refuse(span, GENERIC);
         }
@@ -77,6 +70,23 @@ pub(super) fn check(function: &ItemFn) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// `&mut` must be named in `ignore`, even beside a `key`, so that no change is lost by oversight.
+pub(super) fn check_argument(ty: &Type, ignored: Option<&Ident>, has_key: bool) -> Result<()> {
+    match (Features::of(ty).mutable, ignored) {
+        (Some(span), None) => Err(Error::new(
+            span,
+            "a memoized function cannot take `&mut`: a hit does not run the body, so the \
+             argument would not be changed. Take `&`, and return the new value; or, for a log or \
+             scratch space that the result does not depend on, name it in `#[memoize(ignore(…))]`",
+        )),
+        (None, Some(name)) if has_key => Err(Error::new(
+            name.span(),
+            format!("`key` already says which arguments count: remove `{name}` from `ignore`"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 pub(super) fn output(function: &ItemFn) -> Type {

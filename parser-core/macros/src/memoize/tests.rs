@@ -12,7 +12,9 @@ fn each_refusal_names_the_way_out() {
     for (options, function, expected) in [
         ("", "fn f(v: &mut Vec<u8>) {}", "cannot take `&mut`"),
         ("", "fn f(v: Option<&mut u8>) {}", "Take `&`, and return the new value"),
-        ("ignore(v)", "fn f(v: &mut u8) {}", "cannot take `&mut`"),
+        ("ignore(v)", "fn f(v: &mut u8, w: &mut u8) {}", "cannot take `&mut`"),
+        ("key: u8 = *v", "fn f(v: &mut u8) {}", "name it in `#[memoize(ignore(…))]`"),
+        ("version = 1.5", plain, "a number or a string"),
         ("", "fn f<T>(t: T) {}", "cannot be generic"),
         ("", "fn f<const N: usize>() {}", "a memoized function for each type"),
         ("", "fn f(t: impl Into<u8>) {}", "cannot be generic"),
@@ -33,7 +35,7 @@ fn each_refusal_names_the_way_out() {
         ("capacity = 1, capacity = 2", plain, "repeats"),
         ("key = n", plain, "write the key with its type"),
         ("ignore(m)", plain, "no argument named `m`"),
-        ("key: u8 = n, ignore(n)", plain, "remove `ignore`"),
+        ("key: u8 = n, ignore(n)", plain, "remove `n` from `ignore`"),
         ("skip_err", "fn f() -> impl Iterator<Item = u8> { 0.. }", "does not apply"),
     ] {
         let error = parse(options, function).err().expect(function).to_string();

@@ -134,3 +134,21 @@ fn a_key_lets_near_arguments_share_a_result() {
     assert_eq!([1.001, 1.002, 1.01].map(|x| label(x, "m")), ["1.001m", "1.001m", "1.01m"]);
     assert_eq!(["Ab", "aB"].map(|word| first_spelling(word.into())), ["Ab", "Ab"]);
 }
+
+#[test]
+fn an_ignored_argument_may_be_mutable_and_only_a_miss_changes_it() {
+    #[memoize(ignore(log))]
+    fn fib(n: u8, log: &mut Vec<u8>) -> u64 {
+        log.push(n);
+        if n < 2 { n.into() } else { fib(n - 1, log) + fib(n - 2, log) }
+    }
+    #[memoize(key: u8 = n % 2, ignore(log))]
+    fn parity(n: u8, log: &mut Vec<u8>) -> impl Iterator<Item = u8> {
+        log.push(n);
+        std::iter::once(n % 2)
+    }
+    let mut log = Vec::new();
+    assert_eq!((fib(3, &mut log), fib(3, &mut log)), (2, 2));
+    assert!(parity(7, &mut log).eq(parity(9, &mut log)));
+    assert_eq!(log, [3, 2, 1, 0, 7]);
+}

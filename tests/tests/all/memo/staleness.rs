@@ -118,6 +118,22 @@ fn a_value_is_saved_under_its_version_and_types() {
 }
 
 #[test]
+fn a_version_is_a_number_a_string_or_a_constant() {
+    const VERSION: &str = "16";
+    macro_rules! assert_is_16 {
+        ($($name:literal: $version:expr),*) => {$({
+            #[memoize(name = $name, version = $version)]
+            fn f() {}
+            let directory = tempfile::tempdir().unwrap();
+            F_MEMO.save(&directory).unwrap();
+            let text = fs::read_to_string(directory.path().join(concat!($name, ".memo"))).unwrap();
+            assert!(text.contains(" version 16\""), "{text}");
+        })*};
+    }
+    assert_is_16!("number": 16, "hex": 0x10, "string": "16", "constant": VERSION);
+}
+
+#[test]
 fn a_reordered_type_is_not_misread() {
     #[derive(Clone, Serialize, Deserialize)]
     enum Before {
