@@ -14,13 +14,11 @@ use syn::{AttrStyle, Error, FnArg, Ident, ItemFn, Pat, Result, Type, TypeParamBo
 
 use self::options::Options;
 use self::shape::{Shape, field, local, tuple};
+use self::signature::Features;
 
 pub(crate) fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     match Memoized::parse(options, item.clone()) {
-        Ok(memoized) => {
-            let (table, function) = (memoized.table(), memoized.function());
-            quote!(#function #table)
-        }
+        Ok(memoized) => memoized.items(),
         // The function stays, so that its callers add no errors of their own.
         Err(error) => error.into_compile_error().into_iter().chain(item).collect(),
     }
@@ -72,6 +70,21 @@ impl Memoized {
             parts.push((local("given"), Shape::of(key_type)?));
         }
         Ok(Self { options, original, arguments, parts, output })
+    }
+
+    /// An attribute cannot see that it is in an `impl` block, where a static cannot be. Nor can a
+    /// macro be defined there, so the items pass through one whose name the compiler then reports.
+    fn items(&self) -> TokenStream {
+        let (table, function) = (self.table(), self.function());
+        let name = self.original.sig.ident.unraw();
+        let way_out = format_ident!(
+            "memoize_needs_a_free_function__move_{name}_out_of_the_impl_or_trait",
+            span = Span::call_site()
+        );
+        quote! {
+            macro_rules! #way_out { ($($items:tt)*) => { $($items)* } }
+            #way_out! { #function #table }
+        }
     }
 
     fn table_name(&self) -> Ident {
@@ -129,6 +142,7 @@ impl Memoized {
         let (key_type, value_type) =
             (self.join_parts(|_, shape| shape.stored()), self.value_type());
         let (code, call, key) = (self.fingerprint(), self.call_from_key(), local("key"));
+        let hidden_borrows = self.refuse_hidden_borrows();
         quote! {
             #[doc = #doc]
             #[allow(deprecated, private_interfaces, clippy::type_complexity)]
@@ -136,6 +150,7 @@ impl Memoized {
                 use ::memoparse::memo::__expansion::{self, WithDebug as _, WithoutDebug as _};
                 static __FUNCTION: ::memoparse::memo::Function = __expansion::function(&#table, #name, #code);
                 __expansion::inventory::submit!(__expansion::Registration(&__FUNCTION));
+                #hidden_borrows
                 __expansion::attach(
                     ::memoparse::memo::Memo::<#key_type, #value_type>::bounded(
                         #name, #capacity, ::memoparse::memo::Evict::#evict,
@@ -148,6 +163,30 @@ impl Memoized {
                 )
             };
         }
+    }
+
+    /// Only the compiler knows that `Name` is `Name<'_>`. This lint has it say so, with our reason.
+    fn refuse_hidden_borrows(&self) -> TokenStream {
+        let Options { key, ignore, skip, .. } = &self.options;
+        let inputs = self.original.sig.inputs.iter().zip(&self.arguments);
+        let keys = inputs.filter_map(|(input, name)| match input {
+            FnArg::Typed(input) if key.is_none() && !ignore.contains(name) => {
+                Some((&*input.ty, shape::BORROWED_KEY))
+            }
+            _ => None,
+        });
+        let result = signature::iterator_item(&self.output).unwrap_or(&self.output);
+        // An error that is not stored may borrow.
+        let result = skip.is_none().then_some((result, signature::BORROWED_RESULT));
+        let kept = keys.chain(result).filter(|(ty, _)| !Features::of(ty).has_parameters);
+        kept.map(|(ty, reason)| {
+            let ty = signature::without_lifetimes(ty);
+            quote! {
+                #[deny(elided_lifetimes_in_paths, reason = #reason)]
+                let _: ::std::marker::PhantomData<#ty>;
+            }
+        })
+        .collect()
     }
 
     /// `Some(|key| Some(fib(*key)))`, if a key holds all the arguments.

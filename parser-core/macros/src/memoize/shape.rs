@@ -9,6 +9,9 @@ use syn::{Error, GenericArgument, Index, PathArguments, Result, Type};
 
 use super::signature::{Features, bare};
 
+pub(super) const BORROWED_KEY: &str = "this type borrows, so a table cannot keep it: give an owned \
+    key, as in `#[memoize(key: String = text.to_string())]`, or use `ignore(…)`";
+
 pub(super) enum Shape {
     /// Compared by its own `Hash` and `Eq`.
     Plain(Type),
@@ -55,11 +58,7 @@ impl Shape {
                     Self::Option(Box::new(Self::of(item)?))
                 }
                 _ if Features::of(ty).borrow.is_some() => {
-                    return Err(Error::new_spanned(
-                        ty,
-                        "this type borrows, so a table cannot keep it: give an owned key, as in \
-                         `#[memoize(key: String = text.to_string())]`, or use `ignore(…)`",
-                    ));
+                    return Err(Error::new_spanned(ty, BORROWED_KEY));
                 }
                 _ => Self::Plain(ty.clone()),
             },

@@ -9,8 +9,10 @@ use syn::{Ident, Lifetime, Type, TypeParamBound, TypeReference};
 
 const GENERIC: &str = "a memoized function cannot be generic, because it has one table: \
     call it from a memoized function for each type, or pass it a `memoparse::memo::Memo`";
-const METHOD: &str = "`#[memoize]` is for free functions: for a method, keep a \
-    `memoparse::memo::Memo` in the struct and write `self.memo.call(&key, || …)`";
+const METHOD: &str = "`#[memoize]` is for free functions: move this one out of its `impl`, or \
+    keep a `memoparse::memo::Memo` in the struct and write `self.memo.call(&key, || …)`";
+pub(super) const BORROWED_RESULT: &str = "a stored result outlives the call, so it cannot borrow: \
+    return an owned value such as a `String` or an `Arc<str>`, or write `'static`";
 
 pub(super) fn check(function: &ItemFn) -> Result<()> {
     let signature = &function.sig;
@@ -56,11 +58,7 @@ pub(super) fn check(function: &ItemFn) -> Result<()> {
     let output = output(function);
     let features = Features::of(iterator_item(&output).unwrap_or(&output));
     if let Some(span) = features.borrow {
-        return refuse(
-            span,
-            "a stored result outlives the call, so it cannot borrow: return an owned value such \
-             as a `String` or an `Arc<str>`, or write `'static`",
-        );
+        return refuse(span, BORROWED_RESULT);
     }
     if let Some(span) = features.opaque {
         return refuse(
@@ -119,6 +117,20 @@ pub(super) fn iterator_item(output: &Type) -> Option<&Type> {
     })
 }
 
+/// The type as it can be written outside its function, where that one's lifetimes have no names.
+pub(super) fn without_lifetimes(ty: &Type) -> Type {
+    struct Erase;
+    impl VisitMut for Erase {
+        fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+            *lifetime = Lifetime::new("'static", Span::call_site());
+        }
+    }
+
+    let mut ty = ty.clone();
+    Erase.visit_type_mut(&mut ty);
+    ty
+}
+
 fn find(tokens: &TokenStream, words: &[&str]) -> Option<Span> {
     tokens.clone().into_iter().find_map(|token| match token {
         TokenTree::Ident(word) if words.iter().any(|wanted| word == wanted) => Some(word.span()),
@@ -134,6 +146,8 @@ pub(super) struct Features {
     pub(super) borrow: Option<Span>,
     mutable: Option<Span>,
     opaque: Option<Span>,
+    /// It has a `fn(…)` or an `Fn(…)` in it.
+    pub(super) has_parameters: bool,
 }
 
 impl Features {
@@ -166,11 +180,14 @@ impl VisitMut for Features {
     }
 
     // What `fn(&mut T)` and `dyn Fn(&T)` borrow is their callers' affair.
-    fn visit_type_bare_fn_mut(&mut self, _: &mut syn::TypeBareFn) {}
+    fn visit_type_bare_fn_mut(&mut self, _: &mut syn::TypeBareFn) {
+        self.has_parameters = true;
+    }
 
     fn visit_parenthesized_generic_arguments_mut(
         &mut self,
         _: &mut syn::ParenthesizedGenericArguments,
     ) {
+        self.has_parameters = true;
     }
 }

@@ -44,6 +44,14 @@ fn each_refusal_names_the_way_out() {
 }
 
 #[test]
+fn what_only_the_compiler_can_see_is_given_a_way_out() {
+    let items = parse("", "fn f(word: &Word) -> Stem { word.stem() }").unwrap().items().to_string();
+    for expected in ["move_f_out_of_the_impl", "give an owned", "return an owned value"] {
+        assert!(items.contains(expected), "{items}");
+    }
+}
+
+#[test]
 fn a_fingerprint_follows_meaning_and_not_layout() {
     let fingerprint = |options, function| parse(options, function).unwrap().fingerprint();
     let original = "fn f(a: u8, b: u8) -> u8 { let c=-1; a && b }";

@@ -152,3 +152,18 @@ fn an_ignored_argument_may_be_mutable_and_only_a_miss_changes_it() {
     assert!(parity(7, &mut log).eq(parity(9, &mut log)));
     assert_eq!(log, [3, 2, 1, 0, 7]);
 }
+
+#[test]
+fn a_hidden_lifetime_is_accepted_where_the_table_does_not_keep_it() {
+    struct Word<'a>(&'a str);
+    #[memoize(key: String = word.0.to_owned())]
+    fn length(word: &Word) -> usize {
+        word.0.len()
+    }
+    #[memoize(ignore(word))]
+    fn apply(measure: fn(&Word) -> usize, word: &Word) -> usize {
+        measure(word)
+    }
+    assert_eq!(apply(length, &Word("ab")) + length(&Word("ab")), 4);
+    assert_eq!(counts(&LENGTH_MEMO), (1, 1));
+}
