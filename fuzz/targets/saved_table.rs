@@ -8,10 +8,10 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::{env, fs, process};
 
-use memoparse::memo::{Evict, FileErrorKind, Float, Loaded, Memo, Replay};
+use memoparse::memo::{Evict, Float, Loaded, Memo, Replay};
 use serde::{Deserialize, Serialize};
 
-const HEADER: &str = r#"(name:"fuzz",fingerprint:"version 1",callees:{})"#;
+const HEADER: &str = r#"{"name":"fuzz","fingerprint":"version 1","callees":{}}"#;
 
 type Table = Memo<(String, Float<f64>), Value>;
 
@@ -38,7 +38,7 @@ libfuzzer_sys::fuzz_target!(|bytes| {
     }
     let lines = String::from_utf8_lossy(bytes);
     let records = [HEADER].into_iter().chain(lines.lines());
-    let body: String = records.map(|record| format!("{} {record}\n", record.len())).collect();
+    let body: String = records.map(|record| format!("{record}\n")).collect();
     assert!(read(&sealed(body.as_bytes())), "a sound file was refused");
     fs::remove_dir_all(&*DIRECTORY).unwrap();
 });
@@ -78,12 +78,6 @@ fn save_again(memo: &Table, count: usize) {
         assert_eq!(bounded.load(directory).unwrap(), Loaded::Entries(count));
         assert_eq!(bounded.stats().entries as usize, entries.min(2));
     }
-    match memo.save(directory) {
-        Ok(saved) => {
-            assert_eq!(saved, entries);
-            assert_eq!(table().load(directory).unwrap(), Loaded::Entries(entries));
-        }
-        // Writing a value counts its depth differently from reading it.
-        Err(error) => assert!(matches!(error.kind(), FileErrorKind::Unsupported(_)), "{error}"),
-    }
+    assert_eq!(memo.save(directory).unwrap(), entries);
+    assert_eq!(table().load(directory).unwrap(), Loaded::Entries(entries));
 }

@@ -234,7 +234,7 @@ impl<T> Drop for Turn<'_, T> {
 impl<T> Drop for Progress<T> {
     fn drop(&mut self) {
         // A producer may own another sequence, which owns another, to any depth.
-        running::drop_with_room(std::mem::replace(&mut self.source, Source::Ended));
+        running::grow_if_needed(|| self.source = Source::Ended);
     }
 }
 

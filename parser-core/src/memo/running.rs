@@ -114,9 +114,9 @@ pub(super) fn with_room<R>(name: &Name, body: impl FnOnce() -> R) -> R {
     }
 }
 
-/// Drops what may hold a long chain of values.
-pub(super) fn drop_with_room<T>(value: T) {
-    stacker::maybe_grow(RED_ZONE, SEGMENT, || drop(value));
+/// Like [`with_room`], for a step of a recursion that is known to end.
+pub(super) fn grow_if_needed<R>(step: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(RED_ZONE, SEGMENT, step)
 }
 
 #[cold]

@@ -1,18 +1,22 @@
 //! The bytes of a saved table, as `docs/memoization.md` describes them.
 //!
-//! Records are RON. It names fields and variants, so a type whose definition was reordered is not
-//! misread; and it tells `Some(None)` from `None`, which JSON and CBOR do not.
+//! A record is much like JSON, which is the shape that serde's attributes are made for. It names
+//! fields and variants, so a type whose definition was reordered is not misread. Unlike JSON, it
+//! has keys of any type, every float, and a `Some(None)` that is not `None`.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
+use std::fmt::{self, Display};
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::error::FileErrorKind;
+use super::read::from_record;
 
 pub(super) const VERSION: u64 = 1;
 const MAGIC: &str = "memoparse table ";
+
+/// A loaded value is cloned and dropped on its caller's stack, which a file must not overflow.
+const MAX_DEPTH: usize = 1024;
 
 /// The first record.
 #[derive(Serialize, Deserialize)]
@@ -23,20 +27,55 @@ pub(super) struct Header {
     pub(super) callees: BTreeMap<String, String>,
 }
 
-pub(super) fn to_record(value: &impl Serialize) -> Result<String, String> {
-    ron::to_string(value).map_err(|error| error.to_string())
+/// How many of a record's brackets are open.
+#[derive(Default)]
+pub(super) struct Depth(usize);
+
+impl Depth {
+    pub(super) fn enter(&mut self) -> Result<()> {
+        if self.0 == MAX_DEPTH {
+            return Err(Error(format!(
+                "it is nested more than {MAX_DEPTH} levels deep; keep a long chain in a `Vec`"
+            )));
+        }
+        self.0 += 1;
+        Ok(())
+    }
+
+    pub(super) fn leave(&mut self) {
+        self.0 -= 1;
+    }
 }
 
-pub(super) fn from_record<T: DeserializeOwned>(record: &str) -> Result<T, String> {
-    ron::from_str(record).map_err(|error| error.code.to_string())
+/// Why a record could not be written or read.
+#[derive(Debug)]
+pub(super) struct Error(String);
+
+pub(super) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl serde::ser::Error for Error {
+    fn custom<T: Display>(message: T) -> Self {
+        Self(message.to_string())
+    }
+}
+
+impl serde::de::Error for Error {
+    fn custom<T: Display>(message: T) -> Self {
+        Self(message.to_string())
+    }
 }
 
 pub(super) fn encode(header: &str, entries: &[String]) -> String {
-    let mut body = String::new();
-    for record in std::iter::once(header).chain(entries.iter().map(String::as_str)) {
-        // The length comes first because a record may hold a line break.
-        let _ = writeln!(body, "{} {record}", record.len());
-    }
+    let records = std::iter::once(header).chain(entries.iter().map(String::as_str));
+    let body: String = records.flat_map(|record| [record, "\n"]).collect();
     format!("{MAGIC}{VERSION}\n{}\n{body}", checksum(&body))
 }
 
@@ -56,16 +95,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Header, Vec<&str>), FileErrorKind>
 }
 
 fn records(text: &str) -> Option<(Header, Vec<&str>)> {
-    let (_, mut body) = text.split_once('\n').filter(|(line, body)| *line == checksum(body))?;
-    let mut next = || {
-        let (length, rest) = body.split_once(' ')?;
-        let (record, rest) = rest.split_at_checked(length.parse().ok()?)?;
-        body = rest.strip_prefix('\n')?;
-        Some(record)
-    };
-    let header = from_record(next()?).ok()?;
-    let entries = std::iter::from_fn(next).collect();
-    body.is_empty().then_some((header, entries))
+    let (_, body) = text.split_once('\n').filter(|(line, body)| *line == checksum(body))?;
+    let mut records = body.strip_suffix('\n')?.split('\n');
+    Some((from_record(records.next()?).ok()?, records.collect()))
 }
 
 fn checksum(body: &str) -> String {

@@ -3,6 +3,8 @@
 mod error;
 mod file;
 mod format;
+mod read;
+mod write;
 
 use std::collections::HashSet;
 use std::fmt::Debug;
@@ -18,6 +20,10 @@ use super::function::{AnyTable, Callees, Function, functions};
 use super::store::hash;
 use super::table::Memo;
 use super::verify::{self, Sampler, Verify};
+
+/// Room for the deepest record where the reader cannot grow the stack: in a value's `Clone` and
+/// `Drop`, and in serde's second pass over a tagged or untagged enum.
+const STACK: usize = 64 << 20;
 
 /// What [`Memo::load`] found. None of these is an error: the function works in each case.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,7 +69,9 @@ where
     /// ```
     ///
     /// # Errors
-    /// A file that is damaged, foreign or of a newer format is reported and left as it is.
+    /// A file that is damaged, foreign or of a newer format is reported and left as it is. So is
+    /// the file if the table has no name or version, or if an entry would not load: it is nested
+    /// more than 1,024 levels deep, or its `Deserialize` refuses what its `Serialize` writes.
     pub fn save(&self, directory: impl AsRef<Path>) -> Result<usize, FileError> {
         self.with_file(directory.as_ref(), |path| self.write(path))
     }
@@ -133,7 +141,7 @@ where
             return Err(FileError { path: directory.to_owned(), kind });
         }
         let path = file::path(directory, self.name());
-        action(&path).map_err(|kind| FileError { path, kind })
+        stacker::grow(STACK, || action(&path)).map_err(|kind| FileError { path, kind })
     }
 
     fn fingerprint(&self) -> Result<String, FileErrorKind> {
@@ -172,7 +180,7 @@ where
             }
         }
         // Every record could be read when it was written, so one that cannot has a changed type.
-        let entries: Result<_, _> = records.into_iter().map(format::from_record).collect();
+        let entries: Result<_, _> = records.into_iter().map(read::from_record).collect();
         Ok(entries
             .map(|entries| Saved { entries, callees })
             .map_err(|_| Loaded::Stale(header.name)))
@@ -242,9 +250,11 @@ where
 
 /// A type that serde can write and not read must fail when it is saved, not look stale for ever.
 fn readable_record<T: Serialize + DeserializeOwned>(value: &T) -> Result<String, FileErrorKind> {
-    format::to_record(value)
-        .and_then(|record| format::from_record::<T>(&record).map(|_| record))
-        .map_err(|why| FileErrorKind::Unsupported(format!("an entry cannot be saved: {why}")))
+    let refuse = |why| FileErrorKind::Unsupported(format!("an entry cannot be saved: {why}"));
+    let record = write::to_record(value).map_err(|why| refuse(why.to_string()))?;
+    read::from_record::<T>(&record)
+        .map_err(|why| refuse(format!("its type does not read what it writes ({why})")))?;
+    Ok(record)
 }
 
 fn unambiguous_fingerprint(function: &Function) -> Result<String, FileErrorKind> {

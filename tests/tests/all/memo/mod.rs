@@ -8,6 +8,7 @@ mod keys;
 mod saved;
 mod sequences;
 mod staleness;
+mod values;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{Command, Stdio};
