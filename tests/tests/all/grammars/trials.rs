@@ -97,9 +97,9 @@ fn recovery_is_linear_however_many_errors_there_are() {
             let text = format!("{start}{}{}", opening.repeat(count), closing.repeat(count));
             bundled(name).recover(&text, &Options::new().max_steps(steps)).map(|all| all.len())
         };
-        let mut budgets = (6..24).map(|power| 1 << power);
-        let steps = budgets.find(|&steps| errors(30, steps).is_ok()).unwrap();
-        let found = errors(600, 25 * steps).unwrap_or_else(|error| panic!("{opening:?}: {error}"));
-        assert!((0..3).contains(&(found - 600 * errors_in_each)), "{opening:?}: {found}");
+        let mut budgets = (12..26).map(|power| 1 << power);
+        let steps = budgets.find(|&steps| errors(2000, steps).is_ok()).unwrap();
+        let found = errors(8000, 5 * steps).unwrap_or_else(|error| panic!("{opening:?}: {error}"));
+        assert!((0..3).contains(&(found - 8000 * errors_in_each)), "{opening:?}: {found}");
     }
 }
