@@ -92,7 +92,9 @@ fn push_utf8(bytes: &mut Vec<u8>, code: u32) {
 #[rule(version = 1)]
 pub(super) fn _long_bracket<'a>() -> Lua<'a, &'a str> {
     let level = || repeat(0.., '=');
-    let inside = delimited('[', custom("long bracket", up_to_its_close), ']');
+    // The matcher stops only at the right closer, so this fails only at the end of the input.
+    let closer = ']'.context("the long bracket's own closer (']]' for '[[', ']==]' for '[==[')");
+    let inside = delimited('[', custom("long bracket", up_to_its_close), closer);
     delimited(peek(('[', level(), '[')), inside, (level(), ']'))
 }
 

@@ -164,3 +164,12 @@ fn recovery() {
     let text = "x = = 1\ny = = 2\nfunction f(a)\n  g(a b)\n  h()\nend\nt = {\n  1 2,\n  3,\n}\ndo\n  h()\n";
     assert_snapshot!(recovered("lua", text));
 }
+
+#[test]
+fn a_long_bracket_asks_for_its_own_closer() {
+    for text in ["x=[==[ a ]]", "x=[[ a ]", "x=1 --[[ a", "--[=[ a ]]"] {
+        let error = lua::chunk().check(text).unwrap_err();
+        assert!(error.message().starts_with("expected the long bracket's own closer"), "{error}");
+        assert_eq!(error.opened_at(), text.find('['));
+    }
+}
