@@ -113,7 +113,7 @@ impl Failure {
     pub fn to_error(&self, found: String, describe: impl FnOnce(usize) -> String) -> Error {
         let expected: Vec<String> = self.expected.iter().map(ToString::to_string).collect();
         let message = match &expected[..] {
-            [] => format!("unexpected {found}"),
+            [] => format!("unexpected {}", found.strip_prefix("the ").unwrap_or(&found)),
             [only] => format!("expected {only}, found {found}"),
             all if all.len() > MOST_LISTED + 1 => {
                 // The last come from the outermost rules, and are often a missing `;` or `)`.
