@@ -27,21 +27,57 @@ pub(super) fn mistake<'i>(draft: &mut Draft<'i>, error: &Error, explain: Explain
         (_, [most @ .., last]) if expected.len() <= MOST_EXPECTED => {
             format!("expected {} or {last}, found {found}", most.join(", "))
         }
-        _ => format!("unexpected {found}"),
+        _ => format!("unexpected {}", found.replace("the line's end", "end of line")),
     };
     let help = match closer {
         Some(closer) => format!("add the missing {closer}"),
         None => draft.notation.form(),
     };
-    let mut remark = Remark::error("syntax", draft.place(&span), &message, help);
+    let mut remark = Remark::error("syntax", draft.place(&span), &message, &help);
     explain(draft, span.start, &mut remark);
     if let Some(help) = stray_text(draft, span.start) {
         remark.help = help;
+    }
+    if remark.help == help
+        && let Some(remark) = faulty_head(draft, span.start)
+    {
+        return remark;
     }
     match error.opened_at().filter(|_| remark.message == message) {
         Some(at) => remark.related("it was opened at", draft.place(&(at..at))),
         None => remark,
     }
+}
+
+/// What stands before an arrow and is no name. It may pass for the end of the rule before, and
+/// then the syntax error comes only at the arrow.
+fn faulty_head(draft: &Draft, at: usize) -> Option<Remark> {
+    let text = draft.source.text.as_str();
+    let own = [draft.notation.arrow()];
+    let arrows = if draft.notation == Notation::Peg { &["<-", "←", "::="][..] } else { &own };
+    let rest = text[at..].lines().next()?;
+    let arrow = at + arrows.iter().filter_map(|arrow| rest.find(arrow)).min()?;
+    let before = text[..arrow].trim_end();
+    let line = before.rsplit('\n').next()?.trim_start();
+    let is_letter = |c: char| c.is_alphanumeric() || c == '_';
+    let (head, message, help) = match line.rfind('(').map(|open| line.split_at(open)) {
+        Some((name, list)) if list.ends_with(')') && name.trim_end().ends_with(is_letter) => {
+            (list, "rules take no parameters".into(), "write a rule for each use")
+        }
+        _ => {
+            let word = line.split_whitespace().next_back()?;
+            let name = word.trim_start_matches(['~', '%']);
+            let is_name = name.starts_with(|c: char| is_letter(c) && !c.is_numeric())
+                && name.chars().all(|c| is_letter(c) || c == '-');
+            if is_name || arrows.contains(&word) || (arrow > at && word != line) {
+                return None;
+            }
+            let help = "start a name with a letter, and go on with letters, digits, `_` or `-`";
+            (word, "this is not a rule's name".to_string(), help)
+        }
+    };
+    let span = before.len() - head.len()..before.len();
+    (span.start <= at).then(|| Remark::error("syntax", draft.place(&span), message, help))
 }
 
 /// What is a mistake in every notation: a typesetter's quote, or another notation's arrow.
