@@ -56,6 +56,8 @@ pub(super) struct Draft<'i> {
     pub symbols: IndexSet<Symbol<'i>, FxBuildHasher>,
     pub productions: Vec<Production<'i>>,
     pub start: Option<Word<'i>>,
+    /// The mark below which rules are tokens.
+    pub terminals: Option<Span>,
     /// Faults that do not stop the reading, so that lint can report them all.
     pub remarks: Vec<Remark>,
     /// The marks between the alternatives of the rule that is being read.
@@ -78,6 +80,7 @@ impl<'i> Draft<'i> {
             symbols: IndexSet::default(),
             productions: Vec::new(),
             start: None,
+            terminals: None,
             remarks: Vec::new(),
             separators: Vec::new(),
             room: limits.max_grammar_size,

@@ -1,14 +1,86 @@
 //! `.ebnf` files: the notation of XML 1.0, section 6, as pasted from a specification's page.
 
-use super::draft::{Draft, Production, Symbol, Syntax, Word};
+use super::draft::{Draft, Production, Span, Symbol, Syntax, Word};
 use super::pieces::{blank, characters, difference, enclosed, hex_digit, joined, leaf};
 use super::pieces::{spanning, suffixed, text_literal, whole, word};
+use super::whitespace::PASS;
 use crate::grammar::{Class, Expr, Kind, Remark};
 use crate::prelude::*;
 
 #[rule]
 pub(super) fn file<'i>() -> Syntax<'i> {
-    (skip(spacing()), skip((whole(number), spacing())), repeat(0.., definition())).void()
+    let item = alt((definition(), terminals(), pass())).context("a rule");
+    (skip(spacing()), skip((whole(number), spacing())), repeat(0.., item))
+        .map_with_state(|_, draft: &mut Draft<'i>| settle_skipping(draft))
+}
+
+/// The mark below which rules are tokens.
+#[rule(name = "a rule")]
+fn terminals<'i>() -> Syntax<'i> {
+    let mark = || alt((word(keyword("@terminals")), word("<?TOKENS?>"), heading()));
+    token(preceded(peek(mark()), mark())).map_with_state(|(_, span), draft: &mut Draft| {
+        draft.terminals.get_or_insert(span);
+    })
+}
+
+/// Within a line these words are names, so `spacing` leaves the line end before them.
+#[rule]
+fn heading<'i>() -> Syntax<'i, Word<'i>> {
+    let blanks = |least: usize| repeat(least.., blank());
+    let words = (caseless("productions"), blanks(1), caseless("for"), blanks(1));
+    let words = word((words, caseless("terminals"), opt(':')));
+    delimited((opt('\n'), blanks(0)), words, (blanks(0), not(none_of('\n'))))
+}
+
+#[rule(name = "a rule")]
+fn pass<'i>() -> Syntax<'i> {
+    (token(word(whole(|| keyword(PASS)))), opt(token("::=")), choice()).map_with_state(
+        |((_, span), _, body), draft: &mut Draft<'i>| {
+            // Other tools have escapes here, and we would silently skip their letters.
+            let has_escape =
+                |text: &str| [r"\t", r"\r", r"\n"].iter().any(|escape| text.contains(escape));
+            let escaped = (body.descendants())
+                .filter(|part| matches!(part.kind, Kind::Class(_) | Kind::Literal(_)))
+                .map(|part| part.span.start as usize..part.span.end as usize)
+                .find(|span| has_escape(&draft.source.text[span.clone()]));
+            if let Some(span) = escaped {
+                let help = r"write `#x9` for `\t`, `#xA` for `\n` and `#xD` for `\r`";
+                draft.refuse(&span, "EBNF has no escapes", help);
+            }
+            define_pass(draft, span, body);
+        },
+    )
+}
+
+fn define_pass(draft: &mut Draft, span: Span, body: Expr) {
+    let rule = Production::new((PASS, span), piece(body).repeat(0, None));
+    draft.productions.push(Production { unordered: false, hidden: true, ..rule });
+}
+
+/// `@pass` repeats anyway, and a loop over what can be empty would be refused.
+fn piece(body: Expr) -> Expr {
+    match body.kind {
+        Kind::Optional(body) | Kind::Repeat { body, .. } => piece(*body),
+        Kind::Alt(choices) => {
+            Expr { kind: Kind::Alt(choices.into_iter().map(piece).collect()), ..body }
+        }
+        _ => body,
+    }
+}
+
+fn settle_skipping(draft: &mut Draft) {
+    let pass = draft.productions.iter().find(|rule| rule.name.0 == PASS);
+    match (pass.map(|rule| rule.name.1.clone()), draft.terminals.clone()) {
+        (None, Some(mark)) => {
+            let spaces = Class::new([' ', '\t', '\r', '\n'].map(|c| (c.into(), c.into())));
+            define_pass(draft, mark, Kind::Class(spaces).into());
+        }
+        (Some(pass), None) => {
+            let message = "`@pass` is skipped between tokens, but nothing marks the tokens";
+            draft.refuse(&pass, message, "put `@terminals` above their rules");
+        }
+        _ => {}
+    }
 }
 
 /// A rule's number looks like a class, and is told from one by where it stands: before the rule's
@@ -19,7 +91,8 @@ fn spacing<'i>() -> Syntax<'i> {
     let head = move || peek((name(), space(), "::="));
     let inline = whole(move || (number(), repeat(0.., blank()), head()));
     let above = whole(move || ('\n', number(), space(), head()));
-    repeat(1.., alt((blank(), above, '\n'.void(), comment(), inline, whole(note)))).void()
+    let line_end = (not(heading()), '\n').void();
+    repeat(1.., alt((blank(), above, line_end, comment(), inline, whole(note)))).void()
 }
 
 #[rule]
@@ -126,6 +199,9 @@ pub(super) fn explain(draft: &mut Draft, at: usize, remark: &mut Remark) {
         _ if rest.starts_with("/*") || remark.message.contains("'*/'") => "end the comment with `*/`",
         _ if rest.starts_with("//") || line.ends_with('(') && rest.starts_with('*') => {
             "a comment is written `/* … */`"
+        }
+        _ if rest.starts_with('@') || rest.starts_with("<?") => {
+            "the marks are `@terminals` or `<?TOKENS?>` above the tokens, and `@pass …` for what is skipped"
         }
         Some('/') => "alternatives are separated by `|`",
         Some('#') => "a character is written `#x41`, and a comment `/* … */`",

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Notation;
 use super::draft::Symbol;
-use super::peg::WHITESPACE;
 use super::scope::{Scope, Written, into_alternatives};
-use super::whitespace::{skip_after_tokens, skipping};
+use super::whitespace::{PASS, WHITESPACE, is_for_skipping};
+use super::whitespace::{make_token, skip_after_tokens, skipping};
 use crate::error::Error;
 use crate::grammar::{Definition, Expr, Kind, Origin, Remark, RuleId, Severity};
 use crate::grammar::{closest, no_such_rule};
@@ -21,7 +21,9 @@ const WITH: &str = "take it from another file with `--with` (`Loader::with`)";
 pub(super) struct Linked {
     pub definitions: Vec<Definition>,
     pub start: Result<RuleId, Error>,
-    /// The start rule that the file itself has, and the rules that it gives a number to.
+    /// Nobody named the start rule, so it is the first.
+    pub starts_by_default: bool,
+    /// The start rule that the file itself has, and the rules that it numbers or skips.
     pub entries: Vec<RuleId>,
     /// How many rules are the main file's.
     pub own: usize,
@@ -39,6 +41,17 @@ struct Address {
     /// Whether it is a core rule, as that file sees them.
     core: bool,
     index: usize,
+    role: Role,
+}
+
+/// A rule is linked once for each way in which it is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Called,
+    /// `=/` adds to it, and the rule that does so makes the node.
+    Extended,
+    /// `@pass` leads to it, and skipped text is ordered.
+    Skipped,
 }
 
 struct Linker<'i> {
@@ -60,18 +73,30 @@ pub(super) fn link<'i>(
     let mut linker =
         Linker { files, core, ids, addresses: Vec::new(), gaps: Vec::new(), suggestions };
     for index in 0..linker.files[0].rules.len() {
-        linker.id(linker.supplied(Address { file: 0, core: false, index }));
+        linker.id(linker.supplied(Address { file: 0, core: false, index, role: Role::Called }));
     }
     let (own, mut entries) = (linker.addresses.len(), linker.numbered());
     entries.extend(linker.start(None));
+    let starts_by_default = start.is_none() && linker.files[0].draft.start.is_none();
     let start = linker.start(start);
     let leading = linker.whitespace(0).map(skipping);
     let mut definitions = Vec::new();
     while definitions.len() < linker.addresses.len() {
         definitions.push(linker.define(definitions.len()));
     }
+    let skipped = linker.addresses.iter().filter(|address| address.role == Role::Skipped);
+    entries.extend(skipped.filter_map(|&it| linker.ids.get(&Address { role: Role::Called, ..it })));
     let remarks = linker.files.into_iter().flat_map(|file| file.draft.remarks).collect();
-    Linked { definitions, start, entries, own, leading, gaps: linker.gaps, remarks }
+    Linked {
+        definitions,
+        start,
+        starts_by_default,
+        entries,
+        own,
+        leading,
+        gaps: linker.gaps,
+        remarks,
+    }
 }
 
 impl<'i> Linker<'i> {
@@ -91,7 +116,12 @@ impl<'i> Linker<'i> {
     }
 
     fn own(&self, file: usize, name: &str) -> Option<Address> {
-        self.files[file].find(name).map(|index| Address { file, core: false, index })
+        self.files[file].find(name).map(|index| Address {
+            file,
+            core: false,
+            index,
+            role: Role::Called,
+        })
     }
 
     fn core_rule(&self, file: usize, name: &str) -> Option<Address> {
@@ -101,7 +131,7 @@ impl<'i> Linker<'i> {
         // Files that override no core rule share them.
         let plain = |file: &Scope| is_abnf(file) && core.names().all(|n| file.find(n).is_none());
         let shared = self.files.iter().position(plain).filter(|_| plain(&self.files[file]));
-        Some(Address { file: shared.unwrap_or(file), core: true, index })
+        Some(Address { file: shared.unwrap_or(file), core: true, index, role: Role::Called })
     }
 
     /// Another file's rule. One that is whole comes before one with prose in it.
@@ -112,7 +142,7 @@ impl<'i> Linker<'i> {
             let scope = &self.files[other];
             let index =
                 scope.find(name).or_else(|| scope.find_in_any_case(name).filter(|_| any_case))?;
-            Some(Address { file: other, core: false, index })
+            Some(Address { file: other, core: false, index, role: Role::Called })
         });
         let mut candidates = found.filter(|&found| !self.written(found).production.extends);
         let whole = candidates.clone().find(|&found| !self.written(found).has_prose);
@@ -142,7 +172,22 @@ impl<'i> Linker<'i> {
     }
 
     fn whitespace(&mut self, file: usize) -> Option<RuleId> {
-        self.own(file, WHITESPACE).map(|address| self.id(address))
+        self.skipped_in(file).map(|address| self.id(address))
+    }
+
+    fn skipped_in(&self, file: usize) -> Option<Address> {
+        self.own(file, WHITESPACE).or_else(|| self.own(file, PASS))
+    }
+
+    /// Whether the rule stands below its file's mark for tokens, if there is one.
+    fn is_below_mark(&self, address: Address) -> Option<bool> {
+        let mark = self.scope(address).draft.terminals.as_ref()?;
+        Some(self.written(address).production.name.1.start > mark.start)
+    }
+
+    /// A rule from a file that skips nothing is a token too.
+    fn is_token(&self, address: Address) -> bool {
+        self.is_below_mark(address).unwrap_or_else(|| self.skipped_in(address.file).is_none())
     }
 
     /// A specification numbers a rule so that it can be cited, so that rule is in use.
@@ -164,7 +209,7 @@ impl<'i> Linker<'i> {
             main.draft.start.as_ref().map(|(name, span)| {
                 find(name).map_err(|error| main.draft.place(span).locate(error))
             });
-        let first = main.names().find(|&name| name != WHITESPACE).unwrap_or(WHITESPACE);
+        let first = main.names().find(|name| !is_for_skipping(name)).unwrap_or(WHITESPACE);
         let address = match (asked, named.transpose()?) {
             (None, Some(named)) => named,
             (asked, _) => find(asked.unwrap_or(first))?,
@@ -177,31 +222,59 @@ impl<'i> Linker<'i> {
         let (draft, production) = (&self.scope(address).draft, &self.written(address).production);
         let (name, origin) = (production.name.0, draft.place(&production.name.1));
         let mut rule = Definition::new(name, production.body.clone(), origin);
-        (rule.unordered, rule.hidden) = (production.unordered, production.hidden);
+        let is_skipped = address.role == Role::Skipped || name == PASS;
+        rule.unordered = production.unordered && !is_skipped;
+        rule.hidden = production.hidden || address.role != Role::Called;
         let extends = production.extends;
+        let is_below_mark = self.is_below_mark(address).filter(|_| !is_skipped);
+        let is_above_mark = is_below_mark == Some(false);
+        let role = |otherwise| if is_skipped { Role::Skipped } else { otherwise };
 
         let (mut body, file) = (std::mem::replace(&mut rule.body, Expr::literal("")), address.file);
         let mut pending = vec![&mut body];
         while let Some(expr) = pending.pop() {
-            let Kind::Call(symbol) = expr.kind else {
-                pending.extend(expr.children_mut().rev());
-                continue;
+            let symbol = match expr.kind {
+                Kind::Call(symbol) => symbol,
+                // EBNF has no `< >`, so above the mark a class is a token as a literal is.
+                Kind::Class(_) if is_above_mark => {
+                    make_token(expr);
+                    continue;
+                }
+                Kind::Except(..) if is_skipped => {
+                    let message = format!("skipped text takes no difference, but `{name}` has one");
+                    let help =
+                        "write a class such as `[^#xA]`, or borrow a `<-` rule with `--with`";
+                    let place = rule.place(&expr.span);
+                    self.gaps.push((id, Remark::error("invalid-rule", place, message, help)));
+                    expr.kind = Kind::Alt(Vec::new());
+                    continue;
+                }
+                _ => {
+                    pending.extend(expr.children_mut().rev());
+                    continue;
+                }
             };
             let symbol = self.scope(address).draft.symbols[symbol];
             let found = match symbol {
                 Symbol::Name(name) => self.resolve(file, name),
                 Symbol::Prose(prose) => self.cited(file, prose),
             };
-            expr.kind = found.map_or(Kind::Alt(Vec::new()), |found| Kind::Call(self.id(found)));
-            if found.is_none() {
+            let Some(found) = found else {
                 let gap = self.gap(file, name, symbol, rule.place(&expr.span));
                 self.gaps.push((id, gap));
+                expr.kind = Kind::Alt(Vec::new());
+                continue;
+            };
+            expr.kind = Kind::Call(self.id(Address { role: role(Role::Called), ..found }));
+            if is_above_mark && self.is_token(found) {
+                make_token(expr);
             }
         }
         if extends {
             match self.core_rule(file, name).or_else(|| self.borrowed(file, name)) {
                 Some(base) => {
-                    let base = Expr::from(Kind::Call(self.id(base)));
+                    let base = self.id(Address { role: role(Role::Extended), ..base });
+                    let base = Expr::from(Kind::Call(base));
                     body = Kind::Alt([vec![base], into_alternatives(body)].concat()).into();
                 }
                 None => {
@@ -211,7 +284,11 @@ impl<'i> Linker<'i> {
                 }
             }
         }
-        if let Some(whitespace) = self.whitespace(file).filter(|&whitespace| whitespace != id) {
+        if is_below_mark == Some(true) {
+            make_token(&mut body);
+        } else if !is_skipped
+            && let Some(whitespace) = self.whitespace(file).filter(|&whitespace| whitespace != id)
+        {
             skip_after_tokens(&mut body, whitespace);
         }
         Definition { body, ..rule }
@@ -260,7 +337,7 @@ impl<'i> Linker<'i> {
             let core =
                 self.core.iter().filter(|_| self.files[file].draft.notation == Notation::Abnf);
             let known = [&self.files[file]].into_iter().chain(core).chain(&self.files);
-            let known = known.flat_map(Scope::names).filter(|&known| known != WHITESPACE);
+            let known = known.flat_map(Scope::names).filter(|known| !is_for_skipping(known));
             self.suggestions.entry((file, name)).or_insert_with(|| closest(name, known));
         }
         self.suggestions.get(&(file, name)).copied().flatten()

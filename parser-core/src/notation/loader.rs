@@ -8,7 +8,8 @@ use super::decode::decode;
 use super::draft::Draft;
 use super::link::{Linked, link};
 use super::scope::Scope;
-use super::{Notation, abnf, cfg, ebnf, peg};
+use super::whitespace::is_for_skipping;
+use super::{Notation, abnf, advice, cfg, ebnf, peg};
 use crate::engine::Grammar;
 use crate::error::{Error, ErrorKind, Limit};
 use crate::grammar::{Alphabet, Finding, Origin, Remark, RuleId, Rules, Severity, Source, lint};
@@ -144,6 +145,10 @@ impl Loader {
             (rules.entries, rules.own) = (linked.entries, linked.own);
             rules.caseless_names = notation == Notation::Abnf;
             rules.is_specification = matches!(notation, Notation::Abnf | Notation::Ebnf);
+            if let (true, Ok(start)) = (linked.starts_by_default, &linked.start) {
+                remarks.extend(advice::on_start(&rules, *start));
+            }
+            remarks.extend(advice::on_skipped_tokens(&rules));
             Ok((rules, linked.start))
         });
         let (mut rules, start) = built.map_err(|error| {
@@ -180,7 +185,7 @@ impl Loader {
         let scopes = self.files.iter().zip(&sources);
         let scopes = scopes.map(|(file, source)| read(source, file.notation, &self.options));
         let scopes = scopes.collect::<Result<Vec<_>, _>>()?;
-        if scopes[0].names().all(|name| name == peg::WHITESPACE) {
+        if scopes[0].names().all(is_for_skipping) {
             remarks.extend(scopes[0].draft.remarks.iter().cloned());
             let help = self.files[0].notation.form();
             let error = Error::new(ErrorKind::Grammar, "the grammar has no rules").with_help(help);
@@ -265,7 +270,8 @@ impl Grammar {
         Loader::new(Notation::Peg, text).load()
     }
 
-    /// What loading had to say: a guessed encoding, or an undefined name that does no harm yet.
+    /// What loading had to say, such as a guessed encoding, a doubtful start rule, or an undefined
+    /// name that does no harm yet.
     pub fn warnings(&self) -> &[Finding] {
         &self.rules().warnings
     }

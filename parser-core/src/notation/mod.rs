@@ -2,6 +2,7 @@
 //! [`draft::Draft`]. Linking then turns the drafts of one or more files into rules.
 
 mod abnf;
+mod advice;
 mod cfg;
 mod decode;
 mod draft;

@@ -3,11 +3,10 @@
 use super::draft::{Draft, Production, Span, Symbol, Syntax, Word};
 use super::pieces::{blank, count, difference, hex_digit, joined, leaf, rest_of_line};
 use super::pieces::{enclosed, spanning, suffixed, text_literal, whole, word};
+use super::whitespace::WHITESPACE;
 use crate::grammar::{Class, Expr, Kind, Remark};
 use crate::prelude::*;
 
-/// The name of the rule that `%whitespace` defines.
-pub(super) const WHITESPACE: &str = "%whitespace";
 /// `\pL` is three bytes that take five thousand, so it counts as many expressions.
 const RANGES_PER_EXPRESSION: usize = 16;
 
@@ -57,10 +56,12 @@ fn start<'i>() -> Syntax<'i> {
 
 #[rule(name = "a rule")]
 fn definition<'i>() -> Syntax<'i> {
-    let head = alt((name(), word((WHITESPACE, not(name_character())))));
+    let head = || alt((name(), word((WHITESPACE, not(name_character())))));
+    // Before a call, `~` is the mistake, and not the arrow that then fails to follow.
+    let tilde = opt((peek(('~', token(head()), arrow())), '~'));
     // cpp-peglib hides a rule with `~`, and keeps a node with `no_ast_opt`, as we always do.
     let keep_node = opt(whole(|| (token('{'), token("no_ast_opt"), token('}'))));
-    let rule = (opt('~'), token(head), arrow(), terminated(choice(), keep_node));
+    let rule = (tilde, token(head()), arrow(), terminated(choice(), keep_node));
     rule.map_with_state(|(tilde, name, unordered, body), draft| {
         let hidden = tilde.is_some() || name.0.starts_with(['_', '%']);
         define(draft, Production { unordered, hidden, ..Production::new(name, body) });
@@ -154,7 +155,7 @@ fn primary<'i>() -> Syntax<'i, Expr> {
     let rust = preceded(token("%rust"), enclosed('"', '"'))
         .map_with_state(|words, draft: &mut Draft<'i>| draft.call(Symbol::Prose(words)));
     let dot = '.'.map(|_| Kind::Class(Class::any()));
-    let lexeme = delimited(token(('<', not('-'))), choice(), '>').with_span();
+    let lexeme = delimited(token((not("<-"), '<')), choice(), '>').with_span();
     token(alt((
         leaf(alt((call, string(), class(), dot, property().map(Kind::Class), rust))),
         delimited(token('('), choice(), ')'),
@@ -295,7 +296,7 @@ pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark)
         match rest.chars().next() {
             Some(',') => "rules take no parameters, and parts in a row need no comma",
             Some('(') if remark.message.contains("'<-'") => "rules take no parameters",
-            Some('~') => "to leave a rule out of the tree, start its name with `_`",
+            Some('~') => "a call cannot be hidden: define the rule as `~Name`, or name it `_Name`",
             Some(':') if !rest.starts_with("::") => "parts have no labels: give the part a rule",
             Some(')' | '>' | ']' | '}') => "remove it, or open it earlier",
             Some('*' | '+' | '?') => "a suffix follows what it repeats, as in `'a'*`",

@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Notation;
 use super::draft::{Draft, Production, Symbol};
+use super::whitespace::PASS;
 use crate::grammar::{Expr, Kind, Remark};
 
 pub(super) struct Scope<'i> {
@@ -66,6 +67,7 @@ impl<'i> Scope<'i> {
         let help = match self.draft.notation {
             Notation::Abnf if *name != first.name.0 => "rename one: case does not tell names apart",
             Notation::Abnf => "rename one, or write `=/` to add alternatives",
+            Notation::Ebnf if *name == PASS => "join their bodies with `|`",
             _ if first.unordered => "rename one, or join their bodies with `|`",
             _ => "rename one, or join their bodies with `/`",
         };

@@ -1,6 +1,20 @@
-//! `%whitespace`: skipping after each literal and each token.
+//! `%whitespace` and `@pass`: skipping after each literal and each token.
 
 use crate::grammar::{Expr, Kind, RuleId};
+
+/// The rule for skipped text in a `.peg` file.
+pub(super) const WHITESPACE: &str = "%whitespace";
+/// The rule for skipped text in an `.ebnf` file. It exists wherever the tokens are marked.
+pub(super) const PASS: &str = "@pass";
+
+pub(super) fn is_for_skipping(name: &str) -> bool {
+    name == WHITESPACE || name == PASS
+}
+
+pub(super) fn make_token(expr: &mut Expr) {
+    let kind = std::mem::replace(&mut expr.kind, Kind::Seq(Vec::new()));
+    expr.kind = Kind::Token(Box::new(Expr { kind, span: expr.span.clone() }));
+}
 
 pub(super) fn skipping(whitespace: RuleId) -> Expr {
     Kind::Skip(Box::new(Kind::Call(whitespace).into())).into()

@@ -40,6 +40,9 @@ fn prose_that_cites_a_rule_calls_it() {
 fn alternatives_are_added_to_another_files_rule() {
     let grammar = file(Abnf, "verb =/ \"put\"").with(file(Abnf, "verb = \"get\"")).load().unwrap();
     assert_language(&grammar, &["get", "put"], &["set"]);
+    assert_eq!(super::sexp(&grammar, "get"), r#"(verb "get")"#);
+    let ordered = file(Abnf, "verb =/ \"put\"").with(file(Peg, "verb <- 'get'")).load().unwrap();
+    assert_eq!(super::sexp(&ordered, "get"), r#"(verb "get")"#);
 }
 
 #[test]

@@ -127,3 +127,32 @@ fn cfg() {
         ]
     ));
 }
+
+#[test]
+fn what_is_no_name_before_an_arrow() {
+    let peg = [
+        "S <- 'a' ~B\nB <- 'b'",
+        "S <- L('a')\nL(X) <- X*",
+        "S <- 'a'\n- <- ' '*",
+        "- <- ' '*",
+        "S <- 'a'\n'b' ::= 'c'",
+    ];
+    let others = [refusals(Ebnf, &["a ::= b\nf(x) ::= x"]), refusals(Abnf, &["a = b\nf(x) = x"])];
+    insta::assert_snapshot!(format!("{}\n\n{}", refusals(Peg, &peg), others.join("\n\n")));
+}
+
+#[test]
+fn ebnf_marks() {
+    insta::assert_snapshot!(refusals(
+        Ebnf,
+        &[
+            "@terminals",
+            "a ::= 'a'\n@tokens",
+            "a ::= 'a'\n@pass ' '",
+            "a ::= 'a'\n@terminals\n@pass",
+            "a ::= 'a'\n@terminals\n@pass ' '\n@pass #x9",
+            "a ::= 'a'\n@terminals\n@pass [ \\t]+",
+            "a ::= 'a'\n@terminals\n@pass C\nC ::= '#' ([ -~] - '#')*",
+        ]
+    ));
+}

@@ -7,7 +7,9 @@ mod fingerprints;
 mod lint;
 mod printing;
 mod random;
+mod start;
 mod syntax;
+mod tokens;
 
 use memoparse::{Grammar, Loader, Notation};
 
