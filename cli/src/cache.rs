@@ -13,9 +13,9 @@ use std::time::{Duration, SystemTime};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
 use crate::input::read_file;
-use crate::report::{Diagnostic, Entry, Sink, Status, Transcript};
+use crate::report::{Diagnostic, Entry, Figures, Sink, Status, Transcript};
 
-const MAGIC: &[u8] = b"memoparse result 1\n";
+const MAGIC: &[u8] = b"memoparse result 2\n";
 const RESULT: &str = ".memoparse-result";
 const DRAFT: &str = ".memoparse-draft";
 /// A draft this old was left by a process that died.
@@ -24,6 +24,7 @@ const ABANDONED: Duration = Duration::from_secs(600);
 const SMALLEST_FILE: u64 = 512;
 
 const OUTPUT: u8 = b'o';
+const PARSE: u8 = b'p';
 const VERDICT: u8 = b'v';
 const DIAGNOSTIC: u8 = b'd';
 
@@ -61,7 +62,7 @@ impl Cache {
     }
 
     /// A damaged result is as good as none.
-    pub fn get(&self, key: Key) -> Option<Transcript> {
+    pub fn get(&self, key: Key, wants_stats: bool) -> Option<Transcript> {
         let bytes = read_file(&self.path(key), self.capacity).ok()??;
         let (checksum, frames) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
         if u128::from_le_bytes(*checksum) != hash(key.0, frames) {
@@ -70,7 +71,7 @@ impl Cache {
         // The time of a file is that of its last use.
         let file = File::options().write(true).open(self.path(key));
         let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
-        read_frames(frames)
+        read_frames(frames, wants_stats)
     }
 
     /// Runs `work` into `sink`, and keeps what it said.
@@ -187,6 +188,9 @@ impl Sink for Recorder<'_> {
     fn put(&mut self, entry: Entry<'_>) -> io::Result<()> {
         match &entry {
             Entry::Output(text) => self.frame(OUTPUT, text.as_bytes()),
+            Entry::Parse { line, edit, bytes } => {
+                self.frame(PARSE, &serde_json::to_vec(&(line, edit, bytes))?);
+            }
             Entry::Verdict { line, matched } => {
                 self.frame(VERDICT, &serde_json::to_vec(&(line, matched))?);
             }
@@ -202,7 +206,7 @@ impl Sink for Recorder<'_> {
     }
 }
 
-fn read_frames(mut frames: &[u8]) -> Option<Transcript> {
+fn read_frames(mut frames: &[u8], wants_stats: bool) -> Option<Transcript> {
     let mut transcript = Transcript::default();
     while let Some((&tag, rest)) = frames.split_first() {
         let (length, rest) = rest.split_first_chunk()?;
@@ -210,6 +214,12 @@ fn read_frames(mut frames: &[u8]) -> Option<Transcript> {
         (body, frames) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
         let entry = match tag {
             OUTPUT => Entry::Output(str::from_utf8(body).ok()?.into()),
+            PARSE if !wants_stats => continue,
+            PARSE => {
+                let (line, edit, bytes) = serde_json::from_slice(body).ok()?;
+                let figures = Figures { line, edit, bytes, cached: true, ..Figures::default() };
+                Entry::Figures(Box::new(figures))
+            }
             VERDICT => {
                 let (line, matched) = serde_json::from_slice(body).ok()?;
                 Entry::Verdict { line, matched }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use memoparse::{Error, Grammar, Loader, MemoMode, Notation, Options};
+use memoparse::{Error, Finding, Grammar, Loader, MemoMode, Notation, Options};
 use memoparse_grammars::Bundled;
 
 use crate::arguments::{Engine, GrammarChoice};
@@ -13,7 +13,12 @@ pub struct Language {
     pub grammar: Grammar,
     /// Nothing for a grammar file, or for a part of a format that `--start` chose.
     pub bundled: Option<&'static Bundled>,
+    /// Nothing for a bundled grammar.
+    pub notation: Option<Notation>,
 }
+
+/// The code of a finding that is worth saying only once an input does not match.
+const START_RULE: &str = "start-rule";
 
 /// A grammar that is not yet loaded.
 pub enum Found {
@@ -33,7 +38,7 @@ impl Found {
             let grammar =
                 choice.start.iter().try_fold(whole.clone(), |it, rule| it.with_start(rule))?;
             let bundled = (grammar.start_rule() == whole.start_rule()).then_some(bundled);
-            return Ok(Found::Bundled(Language { grammar, bundled }));
+            return Ok(Found::Bundled(Language { grammar, bundled, notation: None }));
         }
         let mut loader = open_main(&choice.grammar)?.options(options);
         for path in &choice.with {
@@ -75,9 +80,12 @@ impl Language {
     ) -> Result<Language, Abort> {
         let language = match Found::new(choice, engine.options())? {
             Found::Bundled(language) => language,
-            Found::Files(loader) => Language { grammar: loader.load()?, bundled: None },
+            Found::Files(loader) => {
+                let notation = Notation::from_path(&choice.grammar).ok();
+                Language { grammar: loader.load()?, bundled: None, notation }
+            }
         };
-        for finding in language.grammar.warnings() {
+        for finding in language.grammar.warnings().iter().filter(|it| it.code() != START_RULE) {
             sink.report(Diagnostic::finding(finding))?;
         }
         if let MemoMode::Rules(names) = &engine.memo {
@@ -93,6 +101,17 @@ impl Language {
             }
         }
         Ok(language)
+    }
+
+    /// Why the start rule may not be the one that was meant, and a likelier one.
+    pub fn doubt_about_start(&self) -> Option<(&str, &str)> {
+        let doubt = self.grammar.warnings().iter().find(|finding| finding.code() == START_RULE);
+        doubt.map(Finding::details).and_then(|it| Some((it.message(), it.help()?)))
+    }
+
+    /// Whether it is an `.ebnf` file with no mark for its tokens, which would give it this rule.
+    pub fn lacks_token_mark(&self) -> bool {
+        self.notation == Some(Notation::Ebnf) && self.grammar.rule_names().all(|it| it != "@pass")
     }
 
     /// What is wrong with a text, in its syntax and beyond. Without `recover`, one error ends it.

@@ -20,6 +20,7 @@ impl Documents {
     pub(super) fn update(&self, name: &str, task: &impl Task, run: &mut Run) -> io::Result<()> {
         let mut documents = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let start = Instant::now();
+        let is_first = !documents.contains_key(name);
         let updated = match documents.remove(name) {
             Some(mut document) => document.set_text(run.input.text).map(|()| document),
             None => open(task, run),
@@ -28,7 +29,7 @@ impl Documents {
             Ok(document) => documents.entry(name.into()).or_insert(document),
             Err(error) => return run.sink.report(Diagnostic::error(error)),
         };
-        report_figures(document, None, start.elapsed(), run)?;
+        report_figures(document, None, is_first, start.elapsed(), run)?;
         conclude(document, task, run)
     }
 }
@@ -40,7 +41,7 @@ pub fn edit(edits: &[Edit], task: &impl Task, run: &mut Run) -> io::Result<()> {
         Ok(document) => document,
         Err(error) => return run.sink.report(Diagnostic::error(error)),
     };
-    report_figures(&document, Some(0), start.elapsed(), run)?;
+    report_figures(&document, Some(0), true, start.elapsed(), run)?;
     for (number, Edit { range, text }) in (1..).zip(edits) {
         let start = Instant::now();
         if let Err(error) = document.edit(range.clone(), text) {
@@ -48,7 +49,7 @@ pub fn edit(edits: &[Edit], task: &impl Task, run: &mut Run) -> io::Result<()> {
                 .sink
                 .report(Diagnostic::error(error.with_note(format!("this is edit {number}"))));
         }
-        report_figures(&document, Some(number), start.elapsed(), run)?;
+        report_figures(&document, Some(number), false, start.elapsed(), run)?;
     }
     conclude(&document, task, run)
 }
@@ -61,7 +62,7 @@ fn open(task: &impl Task, run: &Run) -> Result<Document, Error> {
 fn conclude(document: &Document, task: &impl Task, run: &mut Run) -> io::Result<()> {
     task.perform(&mut Run {
         language: run.language,
-        input: Input { text: document.text(), line: None },
+        input: Input::derived(document.text()),
         sink: run.sink,
         wants_stats: false,
         document: Some(document),
@@ -71,13 +72,25 @@ fn conclude(document: &Document, task: &impl Task, run: &mut Run) -> io::Result<
 fn report_figures(
     document: &Document,
     edit: Option<usize>,
+    is_first: bool,
     time: Duration,
     run: &mut Run,
 ) -> io::Result<()> {
+    if edit.is_some() {
+        run.sink.put(Entry::Parse { line: None, edit, bytes: document.len() })?;
+    }
     let figures = match run.wants_stats {
         false => return Ok(()),
         // Such a grammar is parsed afresh, and its document counts nothing.
         true if run.language.grammar.is_unordered() => run.count(document.text(), time)?,
+        // A document does not count the rules that it inlines, and a full parse can be counted.
+        true if is_first => {
+            run.count(document.text(), time)?.map(|Figures { calls, hits, .. }| Figures {
+                calls,
+                hits,
+                ..Figures::of_document(document, time)
+            })
+        }
         true => Some(Figures::of_document(document, time)),
     };
     figures.map_or(Ok(()), |figures| {

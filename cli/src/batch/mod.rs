@@ -12,7 +12,7 @@ use crate::arguments::{Batch, Form};
 use crate::cache::Cache;
 use crate::input::{Decoded, Input, Source};
 use crate::language::Language;
-use crate::report::{Abort, Console, Diagnostic, Entry, Figures, Sink, Transcript};
+use crate::report::{Abort, Console, Diagnostic, Entry, Sink, Transcript};
 pub use incremental::Documents;
 pub use run::{Parsed, Run};
 
@@ -61,7 +61,7 @@ pub fn run<T: Task>(
     console.stats = batch.stats.unwrap_or(Form::Text);
     if batch.stats.is_some() {
         // Programs are compiled on first use, which is no part of any parse. A mismatch is quick.
-        let (input, sink) = (Input { text: "\0", line: None }, &mut Transcript::default());
+        let (input, sink) = (Input::derived("\0"), &mut Transcript::default());
         task.perform(&mut Run { language, input, sink, wants_stats: false, document: None })?;
     }
     if !sources.iter().any(|source| source.is_typed()) {
@@ -83,6 +83,8 @@ fn open_cache(
     let context = (
         (language.grammar.fingerprint(), language.grammar.start_rule()),
         language.bundled.map(|bundled| bundled.name()),
+        // Hints depend on more than the rules within reach.
+        (language.notation, language.doubt_about_start()),
         task,
         (
             batch.reading.encoding,
@@ -128,18 +130,14 @@ impl<T: Task> Job<'_, T> {
         };
         let Some(cache) = self.cache else { return self.content(source, &bytes, sink) };
         let key = cache.key(&bytes);
-        let Some(transcript) = cache.get(key) else {
-            return cache.record(key, sink, |sink| self.content(source, &bytes, sink));
-        };
-        if self.batch.stats.is_some() {
-            let figures = Figures { bytes: bytes.len(), cached: true, ..Figures::default() };
-            sink.put(Entry::Figures(Box::new(figures)))?;
+        match cache.get(key, self.batch.stats.is_some()) {
+            Some(transcript) => transcript.replay(sink),
+            None => cache.record(key, sink, |sink| self.content(source, &bytes, sink)),
         }
-        transcript.replay(sink)
     }
 
     fn content(&self, source: Source, bytes: &[u8], sink: &mut dyn Sink) -> io::Result<()> {
-        let decoded = Decoded::new(bytes, source.encoding(&self.batch.reading));
+        let decoded = Decoded::of(source, bytes, &self.batch.reading);
         if !self.batch.lines {
             return match decoded.whole() {
                 Ok(input) => self.input(source, input, sink),
@@ -166,6 +164,9 @@ impl<T: Task> Job<'_, T> {
     }
 
     fn input(&self, source: Source, input: Input, sink: &mut dyn Sink) -> io::Result<()> {
+        if self.cache.is_some() && self.batch.edit.is_empty() {
+            sink.put(Entry::Parse { line: input.line, edit: None, bytes: input.text.len() })?;
+        }
         let wants_stats = self.batch.stats.is_some();
         let mut run = Run { language: self.language, input, sink, wants_stats, document: None };
         match (&self.batch.edit[..], self.documents) {

@@ -82,7 +82,7 @@ impl<'a> Run<'a> {
         let is_verdict = errors.last().is_some_and(is_mismatch);
         for mut error in errors {
             if is_alone {
-                error = with_hints(error, &self.language.grammar, self.input);
+                error = with_hints(error, self.language, self.input);
             }
             self.sink.report(Diagnostic::error(self.input.locate(error)))?;
         }

@@ -15,10 +15,10 @@ pub fn with_text(
     let source = Source::all(arguments.file.as_slice(), &arguments.reading)?[0];
     console.begin(&source.name());
     let bytes = source.read(arguments.engine.max_input)?;
-    let decoded = Decoded::new(&bytes, source.encoding(&arguments.reading));
+    let decoded = Decoded::of(source, &bytes, &arguments.reading);
     let (grammar, input) = (&language.grammar, decoded.whole()?);
     if !inspect(input.text, console)? {
-        grammar.check(input.text).map_err(|error| with_hints(error, grammar, input))?;
+        grammar.check(input.text).map_err(|error| with_hints(error, language, input))?;
     }
     Ok(())
 }

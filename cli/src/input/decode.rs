@@ -5,7 +5,8 @@ use std::{borrow::Cow, ops::Range, str::FromStr};
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memoparse::{Error, ErrorKind};
 
-use super::Input;
+use super::{Input, Origin, Source};
+use crate::arguments::Reading;
 
 const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -78,10 +79,21 @@ pub struct Decoded<'a> {
     /// The first on each line that has any: its offset in the text, and its bytes.
     faults: Vec<(usize, Range<usize>)>,
     is_line_faulty: bool,
+    origin: Origin,
 }
 
 impl<'a> Decoded<'a> {
-    pub fn new(bytes: &'a [u8], chosen: Option<Encoding>) -> Self {
+    pub fn of(source: Source, bytes: &'a [u8], reading: &Reading) -> Self {
+        let decoded = Decoded::new(bytes, source.encoding(reading));
+        let origin = match source {
+            _ if decoded.encoding != Encoding::Web(UTF_8) => Origin::Derived,
+            Source::Text(_) => Origin::Argument,
+            _ => Origin::Utf8File,
+        };
+        Decoded { origin, ..decoded }
+    }
+
+    fn new(bytes: &'a [u8], chosen: Option<Encoding>) -> Self {
         let encoding = chosen.or_else(|| Encoding::by_mark(bytes)).unwrap_or(Encoding::Web(UTF_8));
         let unmarked = |mark: &[u8]| bytes.strip_prefix(mark).unwrap_or(bytes);
         let (encoding, bytes) = match encoding {
@@ -94,8 +106,8 @@ impl<'a> Decoded<'a> {
             Encoding::Utf32(Some(ByteOrder::Big)) => (encoding, unmarked(b"\0\0\xFE\xFF")),
             _ => (encoding, unmarked(UTF_8_MARK)),
         };
-        let mut decoded =
-            Decoded { text: "".into(), bytes, encoding, faults: Vec::new(), is_line_faulty: false };
+        let (text, faults, origin) = ("".into(), Vec::new(), Origin::Derived);
+        let mut decoded = Decoded { text, bytes, encoding, faults, is_line_faulty: false, origin };
         match encoding {
             Encoding::Web(web) => decoded.decode_web(web),
             Encoding::Utf32(order) => decoded.decode_units(4, |unit| {
@@ -165,7 +177,7 @@ impl<'a> Decoded<'a> {
     pub fn whole(&self) -> Result<Input<'_>, Error> {
         match self.faults.first() {
             Some((at, bytes)) => Err(self.error(&self.text, *at, bytes)),
-            None => Ok(Input { text: &self.text, line: None }),
+            None => Ok(Input { text: &self.text, line: None, origin: self.origin }),
         }
     }
 
@@ -175,7 +187,8 @@ impl<'a> Decoded<'a> {
         (1..).zip(self.text.split_inclusive('\n')).map(move |(number, line)| {
             let start = end;
             end += line.len();
-            let input = Input { text: line.lines().next().unwrap_or_default(), line: Some(number) };
+            let text = line.lines().next().unwrap_or_default();
+            let input = Input { text, line: Some(number), origin: self.origin };
             let fault = faults.next_if(|(at, _)| *at < end);
             let error = fault.map(|(at, bytes)| self.error(input.text, at - start, bytes));
             (start as f64 / self.text.len() as f64, input, error)

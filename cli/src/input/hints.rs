@@ -1,32 +1,67 @@
-//! Mismatches that come from how a file was saved, not from what it says.
+//! Mismatches that come from how a file was saved or a grammar is read, not from what they say.
 
+use encoding_rs::mem::decode_latin1;
 use memoparse::{Error, ErrorKind, Grammar};
 
-use super::Input;
+use super::{Input, Origin};
+use crate::language::Language;
 
 /// A literal that holds a line end fails at its own start, up to about this many bytes earlier.
 const NEAR: usize = 80;
 
-/// Adds to a mismatch the reason, if only line ends or the encoding stand in the way.
-pub fn with_hints(error: Error, grammar: &Grammar, input: Input) -> Error {
+/// Adds to a mismatch its likely reason, where that is not in what the input says.
+pub fn with_hints(error: Error, language: &Language, input: Input) -> Error {
     let (ErrorKind::Mismatch, Some(span)) = (error.kind(), error.span()) else {
         return error;
     };
-    if let Some(hint) = utf_16_hint(input.text.as_bytes()) {
-        return error.with_help(hint);
+    let (grammar, text, at) = (&language.grammar, input.text, span.start);
+    let line_ends = || match input.line {
+        Some(_) => (text.contains('\r'))
+            .then(|| "`--lines` splits at LF and CRLF, and this line holds a lone CR".into()),
+        None => line_end_hint(grammar, text, at),
+    };
+    let hint = (utf_16_hint(text.as_bytes()).map(String::from))
+        .or_else(line_ends)
+        .or_else(|| octet_hint(language, input, at).map(String::from));
+    match (hint, language.doubt_about_start()) {
+        (Some(hint), _) => error.with_help(hint),
+        (None, Some((doubt, help))) => error.with_note(doubt).with_help(help),
+        (None, None) => {
+            implicit_whitespace_hint(language, text, at).into_iter().fold(error, Error::with_help)
+        }
     }
-    if input.line.is_some() {
-        return match input.text.contains('\r') {
-            true => {
-                error.with_help("`--lines` splits at LF and CRLF, and this line holds a lone CR")
-            }
-            false => error,
-        };
+}
+
+/// A grammar that spells out UTF-8 needs each byte as a character.
+fn octet_hint(language: &Language, input: Input, at: usize) -> Option<&'static str> {
+    let hint = match input.origin {
+        Origin::Utf8File => "the input would match as octets, with `--encoding latin1`",
+        Origin::Argument => {
+            "the input would match as octets: give it as a file or on standard input, with \
+             `--encoding latin1`"
+        }
+        Origin::Derived => return None,
+    };
+    let bytes = input.text.as_bytes();
+    let may_help = language.notation.is_some() && !bytes[..bytes.len().min(at + NEAR)].is_ascii();
+    (may_help && language.grammar.matches(&decode_latin1(bytes)) == Ok(true)).then_some(hint)
+}
+
+/// A grammar that has already taken some whitespace spells it out, so only the first counts.
+fn implicit_whitespace_hint(language: &Language, text: &str, at: usize) -> Option<&'static str> {
+    const SPACES: [char; 4] = [' ', '\t', '\r', '\n'];
+    if !language.lacks_token_mark() || text.find(SPACES) != Some(at) {
+        return None;
     }
-    match line_end_hint(grammar, input.text, span.start) {
-        Some(hint) => error.with_help(hint),
-        None => error,
-    }
+    let joined = [&text[..at], text[at..].trim_start_matches(SPACES)].concat();
+    let goes_further = match language.grammar.check(&joined) {
+        Ok(()) => true,
+        Err(error) => error.kind() == ErrorKind::Mismatch && error.span()?.start > at,
+    };
+    goes_further.then_some(
+        "if the grammar leaves whitespace between tokens implicit, put a line `@terminals` above \
+         the rules for its tokens",
+    )
 }
 
 /// Mostly-ASCII text in UTF-16 has a NUL in every other byte.

@@ -15,9 +15,23 @@ pub use source::{Source, read_file};
 pub struct Input<'a> {
     pub text: &'a str,
     pub line: Option<usize>,
+    pub origin: Origin,
 }
 
-impl Input<'_> {
+/// Where a text's bytes came from, which says whether `--encoding` could read them another way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Utf8File,
+    Argument,
+    /// They were made from another encoding, or by an edit.
+    Derived,
+}
+
+impl<'a> Input<'a> {
+    pub fn derived(text: &'a str) -> Self {
+        Input { text, line: None, origin: Origin::Derived }
+    }
+
     /// The error, with its line counted from the top of the file.
     pub fn locate(&self, error: Error) -> Error {
         match self.line {

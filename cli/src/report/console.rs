@@ -138,6 +138,7 @@ impl Sink for Console {
                 Form::Json => figures.to_json(input),
             })?,
             Entry::Progress(share) => self.advance(share),
+            Entry::Parse { .. } => {}
         }
         if self.pending.len() >= CHUNK || self.is_interactive && self.pending.ends_with('\n') {
             self.flush()?;

@@ -23,6 +23,12 @@ pub enum Entry<'a> {
         matched: bool,
     },
     Diagnostic(Box<Diagnostic>),
+    /// A parse takes place. The cache keeps this, since a later run may ask for `--stats`.
+    Parse {
+        line: Option<usize>,
+        edit: Option<usize>,
+        bytes: usize,
+    },
     Figures(Box<Figures>),
     /// The share of the input that is done.
     Progress(f64),
@@ -73,7 +79,7 @@ impl Sink for Transcript {
             Entry::Verdict { line, matched } => Entry::Verdict { line, matched },
             Entry::Diagnostic(diagnostic) => Entry::Diagnostic(diagnostic),
             Entry::Figures(figures) => Entry::Figures(figures),
-            Entry::Progress(_) => return Ok(()),
+            Entry::Parse { .. } | Entry::Progress(_) => return Ok(()),
         });
         Ok(())
     }

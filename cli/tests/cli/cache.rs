@@ -110,3 +110,22 @@ fn processes_share_a_directory() {
         assert_eq!(Ran::from(child.wait_with_output().unwrap()), expected);
     }
 }
+
+#[test]
+fn a_cached_run_has_a_record_for_each_parse() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.peg", SUM).write("lines", "\u{FEFF}1\n1+x\r\n\n").write("one", "1+2");
+    for (arguments, parses) in [("lines --lines", 3), ("lines", 1), ("one --edit 0:1:33", 2)] {
+        let command = format!("check g.peg {arguments} --errors json");
+        let records = |options: &str, cached: bool| {
+            let mut records = sandbox.run(&format!("{command} --stats=json {options}")).records();
+            records.retain(|record| record["cached"] == cached);
+            let places = records.iter().map(|it| ["line", "edit", "bytes"].map(|k| it[k].clone()));
+            places.collect::<Vec<_>>()
+        };
+        // The run that fills the cache asks for no statistics.
+        sandbox.run(&format!("{command} --cache cache"));
+        let fresh = records("", false);
+        assert_eq!((fresh.len(), records("--cache cache", true)), (parses, fresh));
+    }
+}

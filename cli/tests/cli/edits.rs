@@ -36,8 +36,21 @@ fn each_parse_has_its_statistics_and_a_reparse_does_little() {
     let field =
         |name| ran.records().iter().map(|line| line[name].as_u64().unwrap()).collect::<Vec<_>>();
     assert_eq!(field("bytes"), [60_003, 60_004, 60_003]);
-    let calls = field("calls");
-    assert!(calls[1] * 20 < calls[0] && calls[2] * 20 < calls[0], "{calls:?}");
+    for work in ["calls", "steps"].map(field) {
+        assert!(work[1] * 20 < work[0] && work[2] * 20 < work[0], "{work:?}");
+    }
+}
+
+#[test]
+fn the_first_parse_has_the_calls_of_any_full_parse() {
+    let sandbox = Sandbox::new();
+    for command in ["parse samples/sum.peg --text 1+2", "check json --text [1,[2]]"] {
+        let calls = |edit: &str| {
+            sandbox.run(&format!("{command} --stats=json {edit}")).records()[0]["calls"].as_u64()
+        };
+        assert!(calls("") > Some(0));
+        assert_eq!(calls("--edit 0:0:"), calls(""));
+    }
 }
 
 #[test]

@@ -33,6 +33,16 @@ fn each_limit_names_the_option_that_raises_it() {
 }
 
 #[test]
+fn of_the_verdicts_only_that_on_toml_is_limited_in_nesting() {
+    let sandbox = Sandbox::new();
+    sandbox.write("deep.json", nested(5000)).write("deep.toml", format!("a={}", nested(5000)));
+    sandbox.run("check json deep.json").success();
+    assert_eq!(sandbox.run("check toml deep.toml").status, 3);
+    sandbox.run("check toml deep.toml --max-nesting 1M").success();
+    sandbox.run("count toml deep.toml").success();
+}
+
+#[test]
 fn an_endless_input_is_refused() {
     let sandbox = Sandbox::new();
     let mut child =

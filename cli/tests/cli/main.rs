@@ -3,6 +3,7 @@
 mod cache;
 mod edits;
 mod encodings;
+mod hints;
 mod inspecting;
 mod limits;
 mod manners;
