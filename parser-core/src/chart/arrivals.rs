@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::store::vec_bytes;
 use super::table::Item;
+
+/// What a position in the map takes, with the least room that its vector has.
+const POSITION_BYTES: usize = 128;
 
 /// Nearly all matches from one position end at the same place, so those need no search.
 #[derive(Default)]
@@ -48,7 +52,23 @@ impl Arrivals {
         self.soon.pop()
     }
 
+    /// The items that arrive at one position, and how many others there are.
+    #[inline]
+    pub fn soon(&mut self) -> (&mut [Item], usize) {
+        (&mut self.soon, self.later_count)
+    }
+
+    /// Lets [`Arrivals::soon`] arrive at another position.
+    pub fn postpone(&mut self, to: u32) {
+        self.soon_at = to;
+    }
+
+    pub fn items(&mut self) -> impl Iterator<Item = &mut Item> {
+        self.soon.iter_mut().chain(self.later.values_mut().flatten())
+    }
+
     pub fn bytes(&self) -> usize {
-        (self.soon.len() + self.later_count) * size_of::<Item>()
+        let later = self.later.len() * POSITION_BYTES + 2 * self.later_count * size_of::<Item>();
+        vec_bytes(&self.soon) + later
     }
 }

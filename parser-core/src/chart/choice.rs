@@ -6,7 +6,10 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, Link};
+use super::meter::Meter;
 use super::productions::NONE;
+use super::store::{Store, hash_bytes};
+use crate::error::Stop;
 
 /// The choices of one parse, in the order in which they are met. The first option is the preferred.
 #[derive(Default)]
@@ -48,24 +51,42 @@ pub(super) struct Chooser<'a> {
     pub choices: &'a mut Choices,
     /// In a cyclic forest, the rules' nodes that are being written, and so may not recur.
     pub open: FxHashSet<u32>,
-    steps: Vec<Step>,
+    steps: Store<Step>,
     reached: FxHashSet<u32>,
 }
 
 impl<'a> Chooser<'a> {
     pub fn new(graph: &'a Graph, choices: &'a mut Choices) -> Self {
         let (open, reached) = Default::default();
-        Chooser { graph, choices, open, steps: Vec::new(), reached }
+        Chooser { graph, choices, open, steps: Store::default(), reached }
     }
 
-    /// Fills `path` with the steps of one of the result's productions, last first. Gives the work.
-    pub fn derive(&mut self, result: u32, path: &mut Vec<Step>) -> usize {
+    pub fn bytes(&self) -> usize {
+        let sets = [&self.open, &self.reached].map(|it| hash_bytes::<u32>(it.len(), it.capacity()));
+        self.steps.bytes() + sets[0] + sets[1]
+    }
+
+    /// Fills `path` with the steps of one of the result's productions, last first. One repetition
+    /// may span the input, so the limits are checked on the way, with the bytes `beside` these.
+    pub fn derive(
+        &mut self,
+        result: u32,
+        path: &mut Store<Step>,
+        meter: &mut Meter,
+        beside: impl Fn() -> usize,
+    ) -> Result<(), Stop> {
+        let at = self.graph[result].start;
+        let mut tick = |chooser: &Self, path: &Store<Step>| match meter.tick() {
+            true => meter.check(beside() + chooser.bytes() + path.bytes(), at),
+            false => Ok(()),
+        };
         path.clear();
         let mut to = result;
         while let Some(link) = self.graph.only_link(to) {
+            tick(self, path)?;
             path.push(Step { link, to });
             if link.before == NONE {
-                return path.len();
+                return Ok(());
             }
             to = link.before;
         }
@@ -77,6 +98,7 @@ impl<'a> Chooser<'a> {
         while let Some(to) = pending.pop() {
             for link in graph.links(to) {
                 if !link.parts().any(|part| blocked.get(&part) == Some(&true)) {
+                    tick(self, path)?;
                     self.steps.push(Step { link, to });
                     if link.before != NONE && self.reached.insert(link.before) {
                         pending.push(link.before);
@@ -96,10 +118,11 @@ impl<'a> Chooser<'a> {
             at = step.to;
         }
         path[unique..].reverse();
-        for step in &self.steps {
+        for step in self.steps.iter() {
             self.reached.remove(&step.link.before);
         }
-        unique + self.steps.len() + blocked.len()
+        meter.steps += blocked.len() as u64;
+        Ok(())
     }
 
     /// For the nodes below `result` with its span: whether every derivation needs an open node.

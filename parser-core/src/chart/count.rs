@@ -4,7 +4,7 @@ use std::{borrow::Cow, fmt, rc::Rc};
 
 use num_bigint::BigUint;
 
-use super::{graph::Graph, meter::Meter, recognizer::Recorder};
+use super::{graph::Graph, meter::Meter};
 use crate::error::Stop;
 
 /// An exact number of parses, of any size. It prints as decimal digits, or as `infinite`.
@@ -73,8 +73,8 @@ pub(super) fn count(graph: &Graph, meter: &mut Meter) -> Result<ParseCount, Stop
     }
     let mut uses = graph.uses();
     let mut tallies = vec![Tally::ONE; graph.nodes.len()];
-    let mut memory = graph.bytes() + size_of_val(&uses[..]) + size_of_val(&tallies[..]);
-    for &node in &graph.order {
+    let mut memory = graph.held + size_of_val(&uses[..]) + size_of_val(&tallies[..]);
+    for &node in graph.order.iter() {
         let mut sum: Option<Tally> = None;
         for link in graph.links(node) {
             let one = Tally::ONE;

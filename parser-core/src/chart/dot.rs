@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::graph::{Graph, Link};
 use super::meter::Meter;
 use super::productions::{NONE, Productions};
-use super::recognizer::Recorder;
+use super::store::{foreseen, hash_bytes, vec_bytes};
 use super::survey::Ends;
 use crate::error::{Stop, printable, quoted};
 use crate::input::Subject;
@@ -29,6 +29,7 @@ struct Picture<'a> {
     show: Show<'a>,
     ends: Ends<'a>,
     meter: Meter<'a>,
+    fixed: usize,
     uses: Vec<u32>,
     /// Nodes are numbered as they are met, so the picture is the same in every memo mode.
     numbers: Vec<u32>,
@@ -50,12 +51,17 @@ pub(super) fn dot(
     options: &Options,
     show: Show,
 ) -> Result<String, Stop> {
+    // The forest, and each node's end, uses and number.
+    let fixed = graph.held + 3 * graph.nodes.len() * size_of::<u32>();
+    let mut meter = Meter::new(options);
+    meter.check(fixed, 0)?;
     let mut picture = Picture {
         grammar,
         graph,
         show,
         ends: Ends::new(grammar, graph, subject, options)?,
-        meter: Meter::new(options),
+        meter,
+        fixed,
         uses: graph.uses(),
         numbers: vec![NONE; graph.nodes.len()],
         met: Vec::new(),
@@ -74,6 +80,14 @@ pub(super) fn dot(
 }
 
 impl Picture<'_> {
+    fn bytes(&self) -> usize {
+        let Picture { out, leaves, .. } = self;
+        // A step writes a few lines, so text grows sooner than a table of records does.
+        let text = foreseen(out.len() + out.len() / 8, out.capacity(), out.capacity());
+        let leaves = hash_bytes::<Range<u32>>(leaves.len(), leaves.capacity());
+        self.fixed + text + leaves + vec_bytes(&self.met)
+    }
+
     fn vertex(&mut self, name: &str, node: u32) -> Result<(), Stop> {
         let graph = self.graph;
         let _ = match self.grammar.rule_of(graph[node].label) {
@@ -109,7 +123,7 @@ impl Picture<'_> {
         let mut pending = vec![Part::Last(node, link), Part::Before(link)];
         while let Some(part) = pending.pop() {
             if self.meter.tick() {
-                self.meter.check(self.graph.bytes() + self.out.len(), self.graph[node].start)?;
+                self.meter.check(self.bytes() + vec_bytes(&pending), self.graph[node].start)?;
             }
             let target = match part {
                 Part::Before(Link { before: NONE, .. }) => None,

@@ -10,6 +10,8 @@ use super::expected::Expected;
 use super::lower::Detail;
 use super::productions::{Dot, NONE, Productions, Symbol};
 use super::recognizer::Recorder;
+use super::store::vec_bytes;
+use super::sweep::Live;
 use super::table::{Item, Table};
 use super::terminal::{Pattern, word_in};
 use crate::error::{Failure, Opened, Stop, quoted};
@@ -38,6 +40,10 @@ impl<'a> Furthest<'a> {
 }
 
 impl Recorder for Furthest<'_> {
+    fn needs_origins(&self) -> bool {
+        self.tries_all_from != NONE
+    }
+
     fn reached(&mut self, dot: Dot, call: u32, at: u32) {
         if !self.grammar.slot(dot.slot).quiet {
             if std::mem::replace(&mut self.at, at) != at {
@@ -63,7 +69,15 @@ impl Recorder for Furthest<'_> {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.items[..]) + size_of_val(&self.tried[..])
+        vec_bytes(&self.items) + vec_bytes(&self.tried)
+    }
+
+    fn open_calls(&self) -> Vec<u32> {
+        self.items.iter().map(|&(_, call)| call).collect()
+    }
+
+    fn compact(&mut self, live: &Live) {
+        self.items.iter_mut().for_each(|(_, call)| *call = live.calls.moved(*call));
     }
 }
 

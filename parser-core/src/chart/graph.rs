@@ -4,6 +4,8 @@
 use super::meter::Meter;
 use super::productions::{Dot, NONE, Productions};
 use super::recognizer::Recorder;
+use super::store::Store;
+use super::sweep::Live;
 use super::table::Table;
 use crate::error::Stop;
 
@@ -50,13 +52,15 @@ impl Link {
 
 #[derive(Default)]
 pub(super) struct Graph {
-    pub nodes: Vec<Node>,
+    pub nodes: Store<Node>,
     /// Each with the one before it in its node's list.
-    links: Vec<(Link, u32)>,
+    links: Store<(Link, u32)>,
     /// The nodes that are part of a parse, each after its parts as far as cycles allow.
-    pub order: Vec<u32>,
+    pub order: Store<u32>,
     pub is_cyclic: bool,
     pub is_ambiguous: bool,
+    /// The bytes of the finished forest.
+    pub held: usize,
 }
 
 impl Recorder for Graph {
@@ -74,7 +78,38 @@ impl Recorder for Graph {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.nodes[..]) + size_of_val(&self.links[..]) + size_of_val(&self.order[..])
+        self.nodes.bytes() + self.links.bytes() + self.order.bytes()
+    }
+
+    #[inline]
+    fn size(&self) -> (usize, usize) {
+        (self.nodes.len(), self.links.len())
+    }
+
+    fn keep_parts(&self, table: &Table, live: &mut Live) {
+        while let Some(node) = live.pending.pop() {
+            let mut cursor = self[node].latest_link;
+            while let Some(&(link, earlier)) = self.links.get(cursor as usize) {
+                live.links.insert(cursor);
+                match link.slot {
+                    TAIL_CALLS => table.keep_chain(link.before, live),
+                    _ => live.keep_node(link.before),
+                }
+                live.keep_node(link.child);
+                cursor = earlier;
+            }
+        }
+    }
+
+    fn compact(&mut self, live: &Live) {
+        live.nodes.compact(&mut self.nodes, |node| {
+            node.latest_link = live.links.moved(node.latest_link);
+        });
+        live.links.compact(&mut self.links, |(link, earlier)| {
+            let befores = if link.slot == TAIL_CALLS { &live.calls } else { &live.nodes };
+            (link.before, link.child) = (befores.moved(link.before), live.nodes.moved(link.child));
+            *earlier = live.links.moved(*earlier);
+        });
     }
 }
 
@@ -119,26 +154,29 @@ impl Graph {
         table: &mut Table,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
+        meter.check(self.bytes() + table.bytes() + self.nodes.capacity(), self[root].end)?;
         let mut visits = vec![Visit::Not; self.nodes.len()];
         // Each open node, with the link that it has come to.
-        let mut path: Vec<(u32, u32)> = Vec::new();
+        let mut path: Store<(u32, u32)> = Store::default();
         let mut skipped = Vec::new();
         let mut entering = Some(root);
         loop {
             if meter.tick() {
-                meter
-                    .check(self.bytes() + table.bytes() + size_of_val(&path[..]), self[root].end)?;
+                let own = path.bytes() + visits.capacity();
+                meter.check(self.bytes() + table.bytes() + own, self[root].end)?;
             }
             if let Some(node) = entering.take() {
                 if !self[node].is_item() {
-                    self.restore_tail_calls(node, grammar, table, &mut skipped);
+                    let beside = path.bytes() + visits.capacity();
+                    self.restore_tail_calls(node, grammar, table, &mut skipped, (meter, beside))?;
+                    visits.reserve_exact(self.nodes.capacity() - visits.len());
                     visits.resize(self.nodes.len(), Visit::Not);
                 }
                 self.is_ambiguous |= self.only_link(node).is_none();
                 visits[node as usize] = Visit::Open;
                 path.push((node, self[node].latest_link));
             }
-            let Some((node, cursor)) = path.last_mut() else { return Ok(()) };
+            let Some((node, cursor)) = path.last_mut() else { break };
             'links: while let Some(&(link, earlier)) = self.links.get(*cursor as usize) {
                 for part in [link.before, link.child] {
                     match visits.get(part as usize) {
@@ -158,6 +196,8 @@ impl Graph {
                 path.pop();
             }
         }
+        self.held = self.nodes.close() + self.links.close() + self.order.close();
+        Ok(())
     }
 
     /// Every result on a chain is either linked to the chain's top or has no node yet. So once
@@ -168,7 +208,8 @@ impl Graph {
         grammar: &Productions,
         table: &mut Table,
         skipped: &mut Vec<u32>,
-    ) {
+        (meter, beside): (&mut Meter, usize),
+    ) -> Result<(), Stop> {
         let (end, mut cursor, mut kept) = (self[top].end, self[top].latest_link, NONE);
         while let Some(&(link, earlier)) = self.links.get(cursor as usize) {
             if link.slot == TAIL_CALLS {
@@ -188,6 +229,10 @@ impl Graph {
         for index in skipped.drain(..) {
             let (mut call, mut spare) = (self.links[index as usize].0.before, Some(index));
             while let Some(item) = table.tail_caller(grammar, call) {
+                // One chain may be as long as the input.
+                if meter.tick() {
+                    meter.check(self.bytes() + table.bytes() + beside, end)?;
+                }
                 let link = Link { slot: item.dot.slot, before: item.node, child: table[call].node };
                 let caller = &mut table[item.call];
                 let is_known = std::mem::replace(&mut caller.end, end) == end;
@@ -207,6 +252,7 @@ impl Graph {
                 call = item.call;
             }
         }
+        Ok(())
     }
 }
 

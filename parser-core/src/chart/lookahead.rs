@@ -28,6 +28,8 @@ pub(super) struct View {
     /// Where each nonterminal's stretch of `entries` begins.
     offsets: Vec<u32>,
     entries: Vec<u32>,
+    /// What happens before this byte depends on no other byte, and not on where it stands.
+    pub is_local: bool,
 }
 
 impl View {
@@ -113,8 +115,9 @@ impl Lookahead {
                 followed.extend(&self.tails[nonterminal as usize]);
             }
         }
-        let mut view =
-            View { viable: vec![0; begins.len().div_ceil(64)], offsets: vec![0], entries: vec![] };
+        let is_local = matches!(next, Next::Byte(byte) if is_local(grammar, byte));
+        let viable = vec![0; begins.len().div_ceil(64)];
+        let mut view = View { viable, offsets: vec![0], entries: vec![], is_local };
         for (index, slot) in grammar.slots.iter().enumerate() {
             let viable = begins[index] | (self.may_end[index] & follows[slot.owner as usize]);
             view.viable[index / 64] |= u64::from(viable) << (index % 64);
@@ -167,4 +170,11 @@ impl Lookahead {
         }
         (begins, followed)
     }
+}
+
+fn is_local(grammar: &Productions, byte: u8) -> bool {
+    let is_bytes = grammar.rules.is_bytes();
+    (is_bytes || byte.is_ascii())
+        && grammar.nonterminals.iter().all(|nonterminal| nonterminal.filter.is_none())
+        && grammar.terminals.iter().all(|it| it.is_single() || !it.may_begin_with(byte, is_bytes))
 }

@@ -3,12 +3,12 @@
 use crate::error::{Limit, Stop};
 use crate::options::Options;
 
-const STEPS_BETWEEN_CHECKS: u64 = 4096;
+pub(super) const STEPS_BETWEEN_CHECKS: u64 = 4096;
 /// No table of 16-byte records outgrows its `u32` indices within this many bytes.
 const MOST_MEMORY: u64 = 1 << 35;
 
 pub(super) struct Meter<'a> {
-    options: &'a Options,
+    pub options: &'a Options,
     pub steps: u64,
     next_check: u64,
 }

@@ -7,7 +7,8 @@
 //!
 //! [`recognizer`] holds the algorithm, and [`naive`] the same parser without its table. What makes
 //! it fast is apart: [`lookahead`] rules out what cannot go on, [`table`] shortens chains of tail
-//! calls, and [`automaton`] ends regular differences.
+//! calls, [`automaton`] ends regular differences, [`twins`] joins calls that a verdict cannot tell
+//! apart, and [`sweep`] drops what led nowhere.
 
 mod arrivals;
 mod automaton;
@@ -26,9 +27,12 @@ mod productions;
 mod recognizer;
 mod refine;
 mod seen;
+mod store;
 mod survey;
+mod sweep;
 mod table;
 mod terminal;
+mod twins;
 mod writer;
 
 use std::ops::Range;
@@ -145,6 +149,7 @@ impl Chart {
         let log = Log::new(grammar);
         let mut run = self.recognizer(Detail::Parses, subject, Extent::Whole, options, log)?;
         let matched = run.run()?.is_some();
+        run.meter.check(run.table.bytes() + run.recorder.bytes_to_tell(&run.table), 0)?;
         run.recorder.tell(&run.table, observer);
         for rule in run.table.calls.iter().filter_map(|call| grammar.rule_of(call.nonterminal)) {
             entries[rule].0 += 1;

@@ -8,6 +8,7 @@ use super::meter::Meter;
 use super::observe::tell_scan;
 use super::productions::{Dot, Filter, NONE, Productions, ROOT, Symbol};
 use super::recognizer::Recorder;
+use super::store::{hash_bytes, vec_bytes};
 use super::terminal::Reading;
 use crate::error::{Error, ErrorKind, Stop};
 use crate::grammar::{RuleId, Rules};
@@ -48,6 +49,13 @@ impl Packer {
         self.nodes[&(nonterminal, Dot::at(0), start, end)]
     }
 
+    fn bytes(&self) -> usize {
+        let Packer { graph, nodes, links } = self;
+        graph.bytes()
+            + hash_bytes::<((u32, Dot, u32, u32), u32)>(nodes.len(), nodes.capacity())
+            + hash_bytes::<(u32, Link)>(links.len(), links.capacity())
+    }
+
     fn add(&mut self, key: (u32, Dot, u32, u32), link: Link) -> u32 {
         let node = *self.nodes.entry(key).or_insert_with(|| self.graph.node(key.0, key.2, key.3));
         if self.links.insert((node, link)) {
@@ -79,9 +87,7 @@ impl<'a> Naive<'a, '_> {
         self.enter(ROOT, self.reading.start(), None);
         while let Some(frame) = self.frames.last() {
             if self.meter.tick() {
-                let packed = self.packer.as_ref().map_or(0, |packer| 3 * packer.graph.bytes());
-                let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.states[..]);
-                self.meter.check(packed + stacks + size_of_val(&self.ends[..]), frame.at)?;
+                self.meter.check(self.bytes(), frame.at)?;
             }
             let has_states = self.states.len() > frame.states;
             match self.states.pop_if(|_| has_states) {
@@ -91,6 +97,11 @@ impl<'a> Naive<'a, '_> {
         }
         let longest = self.ends.iter().copied().max();
         Ok(longest.filter(|&end| extent == Extent::Prefix || end == self.reading.length()))
+    }
+
+    fn bytes(&self) -> usize {
+        let stacks = vec_bytes(&self.frames) + vec_bytes(&self.states) + vec_bytes(&self.ends);
+        stacks + self.reading.bytes() + self.packer.as_ref().map_or(0, Packer::bytes)
     }
 
     fn enter(&mut self, nonterminal: u32, at: u32, caller: Option<State>) {
@@ -164,8 +175,7 @@ impl<'a> Naive<'a, '_> {
         let (last, mut longest) = (self.ends.len(), None);
         for index in ends..last {
             if self.meter.tick() {
-                self.meter
-                    .check(size_of_val(&self.states[..]) + size_of_val(&self.ends[..]), at)?;
+                self.meter.check(self.bytes(), at)?;
             }
             let end = self.ends[index];
             let is_excluded = self.ends[excluded..ends].binary_search(&end).is_ok();

@@ -5,6 +5,7 @@
 
 use super::productions::{NONE, Productions};
 use super::recognizer::Recorder;
+use super::store::Store;
 use super::table::{Item, Table};
 use crate::grammar::Kind;
 use crate::packrat::{Answer, Observer};
@@ -18,12 +19,14 @@ enum Event {
 pub(super) struct Log<'a> {
     grammar: &'a Productions,
     /// Each with the call that it happened in.
-    events: Vec<(u32, Event)>,
+    events: Store<(u32, Event)>,
     /// Where each terminal was last tried.
     tried: Vec<u32>,
 }
 
 impl Recorder for Log<'_> {
+    const KEEPS_ALL: bool = true;
+
     fn called(&mut self, caller: u32, callee: u32, is_new: bool) {
         self.events.push((caller, Event::Call { callee, is_new }));
     }
@@ -37,13 +40,18 @@ impl Recorder for Log<'_> {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.events[..])
+        self.events.bytes()
     }
 }
 
 impl<'a> Log<'a> {
     pub fn new(grammar: &'a Productions) -> Self {
-        Log { grammar, events: Vec::new(), tried: vec![NONE; grammar.terminals.len()] }
+        Log { grammar, events: Store::default(), tried: vec![NONE; grammar.terminals.len()] }
+    }
+
+    /// With the sort's buffer, and two words for each call.
+    pub fn bytes_to_tell(&self, table: &Table) -> usize {
+        self.bytes() + size_of_val(&self.events[..]) / 2 + table.calls.len() * 2 * size_of::<u64>()
     }
 
     pub fn tell(mut self, table: &Table, observer: &mut dyn Observer) {

@@ -111,7 +111,7 @@ pub(super) enum Mark {
 }
 
 /// A place in a production. Repetitions count as they go, so a high bound costs no slots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Dot {
     pub slot: u32,
     /// The iterations so far. With no upper bound, it stops at the lower one.

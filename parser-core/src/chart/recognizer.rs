@@ -13,13 +13,27 @@ use super::lookahead::{Lookahead, Next, View};
 use super::meter::Meter;
 use super::productions::{Dot, Filter, NONE, Productions, ROOT, Symbol};
 use super::seen::Seen;
+use super::store::vec_bytes;
+use super::sweep::{Live, Schedule};
 use super::table::{Item, Table};
 use super::terminal::Reading;
+use super::twins::Twins;
 use crate::error::Stop;
 use crate::tape::Extent;
 
+/// Joining calls visits every item that is on its way, so it waits while more than these are.
+const MOST_LATER_ARRIVALS: usize = 64;
+
 /// What is kept of a run. A verdict keeps nothing, and is `()`.
 pub(super) trait Recorder {
+    /// Whether it reads every call afterwards, so that none may be dropped.
+    const KEEPS_ALL: bool = false;
+
+    /// Whether it matters where each call began.
+    fn needs_origins(&self) -> bool {
+        true
+    }
+
     /// A new node of the forest, for a result or an item.
     fn node(&mut self, _label: u32, _start: u32, _end: u32) -> u32 {
         NONE
@@ -43,9 +57,28 @@ pub(super) trait Recorder {
     fn bytes(&self) -> usize {
         0
     }
+
+    /// How many nodes and links it has.
+    fn size(&self) -> (usize, usize) {
+        (0, 0)
+    }
+
+    /// The calls whose callers it will ask for.
+    fn open_calls(&self) -> Vec<u32> {
+        Vec::new()
+    }
+
+    /// Marks what the pending nodes are derived from.
+    fn keep_parts(&self, _table: &Table, _live: &mut Live) {}
+
+    fn compact(&mut self, _live: &Live) {}
 }
 
-impl Recorder for () {}
+impl Recorder for () {
+    fn needs_origins(&self) -> bool {
+        false
+    }
+}
 
 pub(super) struct Recognizer<'a, R> {
     grammar: &'a Productions,
@@ -56,6 +89,8 @@ pub(super) struct Recognizer<'a, R> {
     pub recorder: R,
     pub table: Table,
     arrivals: Arrivals,
+    sweeps: Schedule,
+    twins: Twins,
 
     // The rest is about the current position.
     at: u32,
@@ -80,7 +115,13 @@ impl<R: Recorder> Recognizer<'_, R> {
         self.begin(ROOT, NONE);
         loop {
             self.settle()?;
+            if !self.recorder.needs_origins() {
+                self.join_twins();
+            }
             let Some(next) = self.arrivals.next_position() else { break };
+            if !R::KEEPS_ALL && self.records() > self.sweeps.due {
+                self.sweep()?;
+            }
             self.move_to(next);
             while let Some(item) = self.arrivals.pop() {
                 if next <= self.table[item.call].deadline {
@@ -160,7 +201,10 @@ impl<R: Recorder> Recognizer<'_, R> {
     fn begin(&mut self, nonterminal: u32, deadline: u32) -> u32 {
         let deadline = self.deadline_of(nonterminal, deadline);
         let call = self.table.add(nonterminal, self.at, deadline);
-        self.latest[nonterminal as usize] = call;
+        let earlier = std::mem::replace(&mut self.latest[nonterminal as usize], call);
+        if !self.recorder.needs_origins() {
+            self.twins.earlier.push(earlier);
+        }
         for &entry in self.view.entries(nonterminal) {
             self.items.push(Item { dot: Dot::at(entry), call, node: NONE });
         }
@@ -230,7 +274,8 @@ impl<R: Recorder> Recognizer<'_, R> {
     }
 }
 
-// What follows serves the algorithm above: setting up, looking ahead, and ending regular differences.
+// What follows serves the algorithm above: setting up, looking ahead, ending regular differences,
+// and keeping the table small.
 impl<'a, R: Recorder> Recognizer<'a, R> {
     pub fn new(
         (grammar, lookahead): (&'a Productions, &'a Lookahead),
@@ -244,6 +289,8 @@ impl<'a, R: Recorder> Recognizer<'a, R> {
             lookahead,
             extent,
             reading,
+            sweeps: Schedule::new(meter.options.max_memory),
+            twins: Twins::default(),
             meter,
             recorder,
             table: Table::default(),
@@ -302,7 +349,81 @@ impl<'a, R: Recorder> Recognizer<'a, R> {
         }
     }
 
+    #[inline]
+    fn join_twins(&mut self) {
+        let (soon, later) = self.arrivals.soon();
+        if later <= MOST_LATER_ARRIVALS
+            && Twins::are_likely(soon)
+            && self.twins.find(self.grammar, &self.table, self.first_call)
+        {
+            self.redirect_to_twins();
+            self.pass_repeated_bytes();
+        }
+        self.twins.earlier.clear();
+    }
+
+    fn redirect_to_twins(&mut self) {
+        let twin_of = |call| self.twins.of(call, self.first_call);
+        for call in self.first_call..self.table.calls.len() as u32 {
+            self.latest[self.table[call].nonterminal as usize] = twin_of(call);
+            if twin_of(call) == call {
+                self.table.redirect(call, twin_of);
+            }
+        }
+        self.arrivals.items().for_each(|item| item.call = twin_of(item.call));
+    }
+
+    /// If a byte left the items as they were, so will more of it. The last of them is still read,
+    /// because a prefix may end before it.
+    fn pass_repeated_bytes(&mut self) {
+        let next = self.at + 1;
+        if self.view.is_local
+            && self.arrivals.next_position() == Some(next)
+            && let (soon, 0) = self.arrivals.soon()
+            && self.twins.recur(soon, next)
+        {
+            let rest = &self.reading.subject.bytes()[self.at as usize..];
+            let passed = rest[1..].iter().take_while(|&&byte| byte == rest[0]).skip(1).count();
+            self.meter.steps += passed as u64;
+            self.arrivals.postpone(next + passed as u32);
+        }
+    }
+
+    #[inline]
+    fn records(&self) -> usize {
+        self.table.calls.len() + self.recorder.size().0
+    }
+
+    /// Between two positions, all that can go on is among the arrivals.
+    #[cold]
+    fn sweep(&mut self) -> Result<(), Stop> {
+        let mut live = Live::new(self.table.size(), self.recorder.size());
+        let mut open = self.recorder.open_calls();
+        open.push(0);
+        live.keep_node(self.table[0].node);
+        for item in self.arrivals.items() {
+            open.push(item.call);
+            live.keep_node(item.node);
+            self.meter.steps += 1;
+        }
+        self.table.keep_open(self.grammar, open, &mut live);
+        self.recorder.keep_parts(&self.table, &mut live);
+        self.meter.check(self.bytes() + vec_bytes(&live.pending), self.at)?;
+        if self.sweeps.found(live.number(), self.records()) {
+            self.table.compact(&live);
+            self.recorder.compact(&live);
+            self.arrivals.items().for_each(|item| item.renumber(&live));
+            for call in &mut self.latest {
+                *call = Some(live.calls.moved(*call)).filter(|&call| call != NONE).unwrap_or(0);
+            }
+            self.twins.forget();
+        }
+        Ok(())
+    }
+
     fn bytes(&self) -> usize {
-        self.table.bytes() + self.seen.bytes() + self.arrivals.bytes() + self.recorder.bytes()
+        let here = self.seen.bytes() + vec_bytes(&self.items) + vec_bytes(&self.results);
+        let aside = self.arrivals.bytes() + self.twins.bytes() + self.reading.bytes();
+        self.table.bytes() + self.recorder.bytes() + here + aside
     }
 }

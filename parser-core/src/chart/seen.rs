@@ -1,6 +1,7 @@
 //! The items at the current position. It is emptied at every position, in constant time.
 
 use super::productions::Dot;
+use super::store::foreseen;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -30,7 +31,9 @@ impl Seen {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.entries[..])
+        // It grows when it is half full, and holds the old entries meanwhile.
+        let half = self.entries.len() / 2;
+        2 * foreseen(self.length, half, 2 * half) * size_of::<Entry>()
     }
 
     /// The item's node, which `add` makes if the item is new.

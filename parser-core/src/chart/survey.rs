@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::graph::{Graph, Link};
+use super::meter::Meter;
 use super::productions::{NONE, Productions, Symbol};
 use super::writer::solid_end;
 use crate::error::Stop;
@@ -26,7 +27,7 @@ pub(super) fn ambiguity(
     let mut ambiguous = vec![false; graph.nodes.len()];
     loop {
         let mut has_changed = false;
-        for &node in &graph.order {
+        for &node in graph.order.iter() {
             let is_inherited = |part: u32| ambiguous[part as usize] && rule_of(part).is_none();
             let is_so = graph.only_link(node).is_none_or(|link| link.parts().any(is_inherited));
             has_changed |= std::mem::replace(&mut ambiguous[node as usize], is_so) != is_so;
@@ -39,7 +40,7 @@ pub(super) fn ambiguity(
     let (node, rule) = (candidates.filter_map(|&node| Some((node, rule_of(node)?)))).min_by_key(
         |&(node, rule)| (graph[node].end - graph[node].start, graph[node].start, rule),
     )?;
-    // A cancelled scan costs only the trimming of skipped text.
+    // A limit or a cancelled scan costs only the trimming of skipped text.
     let ends = Ends::new(grammar, graph, subject, options);
     let end = ends.map_or(graph[node].end, |ends| ends.of_nodes[node as usize]);
     Some((rule, graph[node].start as usize..end as usize))
@@ -60,10 +61,11 @@ impl<'a> Ends<'a> {
         subject: Subject<'a>,
         options: &'a Options,
     ) -> Result<Self, Stop> {
+        Meter::new(options).check(graph.held + graph.nodes.len() * size_of::<u32>(), 0)?;
         let scanner = grammar.ordered.as_ref().map(|o| o.scanner(subject, Output::Tree, options));
         let of_nodes = vec![NONE; graph.nodes.len()];
         let mut ends = Ends { grammar, graph, scanner: scanner.transpose()?, of_nodes };
-        for &node in &graph.order {
+        for &node in graph.order.iter() {
             let mut end = graph[node].end;
             let is_known = |part: u32| ends.of_nodes[part as usize] != NONE;
             if let Some(link) = graph.links(node).find(|link| link.parts().all(is_known)) {

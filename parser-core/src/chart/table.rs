@@ -1,9 +1,11 @@
 //! What is remembered for each (nonterminal, position): who waits for it, and its latest result.
 
-use super::productions::{Dot, NONE, Productions, Symbol};
+use super::productions::{Dot, Filter, NONE, Productions, Symbol};
+use super::store::Store;
+use super::sweep::Live;
 
 /// A production that has matched from where its call began up to its dot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Item {
     pub dot: Dot,
     pub call: u32,
@@ -11,7 +13,15 @@ pub(super) struct Item {
     pub node: u32,
 }
 
+impl Item {
+    #[inline]
+    pub fn renumber(&mut self, live: &Live) {
+        (self.call, self.node) = (live.calls.moved(self.call), live.nodes.moved(self.node));
+    }
+}
+
 /// A nonterminal at a position.
+#[derive(Clone, Copy)]
 pub(super) struct Call {
     pub nonterminal: u32,
     pub at: u32,
@@ -30,9 +40,9 @@ pub(super) struct Call {
 
 #[derive(Default)]
 pub(super) struct Table {
-    pub calls: Vec<Call>,
+    pub calls: Store<Call>,
     /// Each with the one before it in its call's list.
-    waiters: Vec<(Item, u32)>,
+    waiters: Store<(Item, u32)>,
 }
 
 impl Table {
@@ -68,7 +78,7 @@ impl Table {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.calls[..]) + size_of_val(&self.waiters[..])
+        self.calls.bytes() + self.waiters.bytes()
     }
 
     /// The call's only waiter, if that has nothing left to match afterwards.
@@ -110,6 +120,69 @@ impl Table {
             below = self.waiters[self[below].waiters as usize].0.call;
         }
         self[last].top = top;
+    }
+}
+
+// What follows serves `twins` and `sweep`.
+impl Table {
+    /// Changes the call of each who waits for `call`.
+    pub fn redirect(&mut self, call: u32, to: impl Fn(u32) -> u32) {
+        let mut cursor = self.first_waiter(call);
+        while let Some((item, earlier)) = self.waiters.get_mut(cursor as usize) {
+            (item.call, cursor) = (to(item.call), *earlier);
+        }
+    }
+
+    /// How many calls and waiters there are.
+    pub fn size(&self) -> (usize, usize) {
+        (self.calls.len(), self.waiters.len())
+    }
+
+    /// Marks the `open` calls, and all that their results can come to.
+    pub fn keep_open(&self, grammar: &Productions, mut open: Vec<u32>, live: &mut Live) {
+        while let Some(call) = open.pop() {
+            if !live.awaited.insert(call) {
+                continue;
+            }
+            live.calls.insert(call);
+            if let Some(Filter::Unless { .. }) = grammar.nonterminal(self[call].nonterminal).filter
+            {
+                open.push(call + 1);
+            }
+            let mut cursor = self.first_waiter(call);
+            while let Some(&(item, earlier)) = self.waiters.get(cursor as usize) {
+                live.waiters.insert(cursor);
+                live.keep_node(item.node);
+                if live.calls.insert(item.call) {
+                    open.push(item.call);
+                }
+                cursor = earlier;
+            }
+        }
+    }
+
+    /// Marks the chain of tail calls from `call` to its top, for the forest to fill in.
+    pub fn keep_chain(&self, mut call: u32, live: &mut Live) {
+        let top = self[call].top;
+        live.calls.insert(top);
+        while call != top && live.awaited.insert(call) {
+            let (item, _) = self.waiters[self[call].waiters as usize];
+            live.calls.insert(call);
+            live.waiters.insert(self[call].waiters);
+            live.keep_node(item.node);
+            call = item.call;
+        }
+    }
+
+    pub fn compact(&mut self, live: &Live) {
+        live.calls.compact(&mut self.calls, |call| {
+            call.waiters = live.waiters.moved(call.waiters);
+            (call.node, call.top) = (live.nodes.moved(call.node), live.calls.moved(call.top));
+        });
+        live.waiters.compact(&mut self.waiters, |(item, earlier)| {
+            item.renumber(live);
+            *earlier = live.waiters.moved(*earlier);
+        });
     }
 }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::automaton::Progress;
 use super::productions::{Filter, NONE, Productions};
+use super::store::hash_bytes;
 use crate::error::Stop;
 use crate::grammar::{Alphabet, Class, Expr};
 use crate::input::Subject;
@@ -60,6 +61,15 @@ impl Members {
 impl Terminal {
     pub fn is_nullable(&self) -> bool {
         matches!(self.pattern, Pattern::Ordered { nullable: true, .. })
+    }
+
+    /// Whether it matches one character, so that an ASCII byte decides.
+    pub fn is_single(&self) -> bool {
+        match &self.pattern {
+            Pattern::Literal(bytes) => bytes.len() == 1,
+            Pattern::Classes(classes) => classes.len() == 1,
+            Pattern::Word(_) | Pattern::Ordered { .. } => false,
+        }
     }
 
     /// False only if no match begins with this byte.
@@ -135,6 +145,10 @@ impl<'a> Reading<'a> {
 
     pub fn length(&self) -> u32 {
         self.subject.bytes().len() as u32
+    }
+
+    pub fn bytes(&self) -> usize {
+        hash_bytes::<((u32, u32), Progress)>(self.progress.len(), self.progress.capacity())
     }
 
     /// The input, if it is read as words.

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::choice::{Choices, Chooser, Step};
 use super::graph::Graph;
-use super::meter::Meter;
+use super::meter::{Meter, STEPS_BETWEEN_CHECKS};
 use super::productions::{Mark, Productions, Symbol};
-use super::recognizer::Recorder;
+use super::store::{Store, hash_bytes, vec_bytes};
 use super::terminal::Pattern;
 use crate::error::{Limit, Stop};
 use crate::grammar::Kind;
@@ -51,7 +51,9 @@ pub(super) struct Writer<'a> {
     scanner: Option<Scanner<'a>>,
     chooser: Chooser<'a>,
     tape: Vec<u32>,
-    tasks: Vec<Task>,
+    tasks: Store<Task>,
+    /// The steps of the latest result.
+    path: Store<Step>,
     at: u32,
     /// Where the text so far ends, without the skipped text that it ends with.
     solid_end: u32,
@@ -80,7 +82,8 @@ impl<'a> Writer<'a> {
             scanner: scanner.transpose()?,
             chooser: Chooser::new(graph, choices),
             tape: Vec::new(),
-            tasks: vec![Task::Result(graph.root())],
+            tasks: Store::default(),
+            path: Store::default(),
             at: graph[graph.root()].start,
             solid_end: 0,
             silence: 0,
@@ -89,14 +92,14 @@ impl<'a> Writer<'a> {
     }
 
     pub fn write(mut self) -> Result<Vec<u32>, Stop> {
-        let mut path = Vec::new();
+        self.tasks.push(Task::Result(self.graph.root()));
         while let Some(task) = self.tasks.pop() {
             if self.meter.tick() {
                 self.check(0, 0)?;
             }
             match task {
                 Task::Result(node) if self.copy(node)? => {}
-                Task::Result(node) => self.result(node, &mut path),
+                Task::Result(node) => self.result(node)?,
                 Task::Terminal { terminal, end } => self.terminal(terminal, end)?,
                 Task::CloseRecord(place) => {
                     let place = place as usize;
@@ -121,13 +124,15 @@ impl<'a> Writer<'a> {
 
     /// Whether there is room for this many more words and choices.
     fn check(&mut self, words: usize, choices: usize) -> Result<(), Stop> {
-        let (words, choices) = (self.tape.len() + words, self.chooser.choices.made.len() + choices);
-        if words.max(choices) >= LONGEST_TAPE {
+        let made = &self.chooser.choices.made;
+        if (self.tape.len() + words).max(made.len() + choices) >= LONGEST_TAPE {
             return Err(self.options.exceeded(Limit::Memory, self.at as usize));
         }
-        let own = words.saturating_add(2 * choices).saturating_mul(size_of::<u32>());
-        let rest = self.graph.bytes() + size_of_val(&self.tasks[..]);
-        self.meter.check(own.saturating_add(rest), self.at)
+        let own = bytes_with(&self.tape, words).saturating_add(bytes_with(made, choices));
+        let written = &self.written;
+        let written = hash_bytes::<((u32, u32, bool), Written)>(written.len(), written.capacity());
+        let stacks = self.tasks.bytes() + self.path.bytes() + self.chooser.bytes();
+        self.meter.check(own.saturating_add(self.graph.held + stacks + written), self.at)
     }
 
     /// Writes an empty result as it was written before, if it was.
@@ -152,13 +157,15 @@ impl<'a> Writer<'a> {
         Ok(true)
     }
 
-    fn result(&mut self, node: u32, path: &mut Vec<Step>) {
+    fn result(&mut self, node: u32) -> Result<(), Stop> {
         let (grammar, graph) = (self.grammar, self.graph);
         if graph.is_cyclic && grammar.rule_of(graph[node].label).is_some() {
             self.chooser.open.insert(node);
             self.tasks.push(Task::Release(node));
         }
-        self.meter.steps += self.chooser.derive(node, path) as u64;
+        let beside = || graph.held + vec_bytes(&self.tape) + self.tasks.bytes();
+        self.chooser.derive(node, &mut self.path, &mut self.meter, beside)?;
+        let path = &self.path;
         let production = grammar.production_of(path[0].link.slot);
         let parts = path.len() - usize::from(grammar.slot(path[0].link.slot).next == Symbol::End);
         for &mark in &grammar.marks[production.marks.start as usize..production.marks.end as usize]
@@ -169,8 +176,12 @@ impl<'a> Writer<'a> {
                 _ => {}
             }
         }
-        path[..=production.hoisted as usize].rotate_left(1);
-        for step in path {
+        self.path[..=production.hoisted as usize].rotate_left(1);
+        for index in 0..self.path.len() {
+            if (index + 1).is_multiple_of(STEPS_BETWEEN_CHECKS as usize) {
+                self.check(0, 0)?;
+            }
+            let step = self.path[index];
             match grammar.slot(step.link.slot).next {
                 Symbol::Call(_) => self.tasks.push(Task::Result(step.link.child)),
                 Symbol::Terminal(terminal) => {
@@ -179,6 +190,7 @@ impl<'a> Writer<'a> {
                 Symbol::End => {}
             }
         }
+        Ok(())
     }
 
     fn open_record(&mut self, mark: Mark) {
@@ -224,6 +236,14 @@ impl<'a> Writer<'a> {
             self.tape.truncate(length);
         }
         Ok(())
+    }
+}
+
+/// What a vector takes once it has `more` elements.
+fn bytes_with<T>(vec: &Vec<T>, more: usize) -> usize {
+    match vec.len() + more {
+        length if length <= vec.capacity() => vec_bytes(vec),
+        length => length.max(2 * vec.capacity()).saturating_mul(size_of::<T>()),
     }
 }
 
