@@ -24,9 +24,14 @@ impl Arrivals {
             self.soon_at = end;
             self.soon.push(item);
         } else {
-            self.later.entry(end).or_default().push(item);
-            self.later_count += 1;
+            self.push_far(end, item);
         }
+    }
+
+    /// For an item that goes further than most.
+    pub fn push_far(&mut self, end: u32, item: Item) {
+        self.later.entry(end).or_default().push(item);
+        self.later_count += 1;
     }
 
     #[inline]

@@ -34,7 +34,8 @@ pub(super) fn item_label(dot: Dot) -> u32 {
     ITEM | dot.count
 }
 
-/// The item `before`, and then the symbol at `slot`.
+/// The item `before`, and then the symbol at `slot`. A run of characters has one link, to its last
+/// slot, with no parts.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Link {
     pub slot: u32,

@@ -125,7 +125,8 @@ impl Lowering<'_> {
         nonterminal.entries.push(entry);
         for &next in symbols.iter().chain(&[Symbol::End]) {
             let repeats = nonterminal.bounds.is_some() && next != Symbol::End;
-            grammar.slots.push(Slot { next, owner, production, repeats, quiet: context.quiet });
+            let quiet = context.quiet;
+            grammar.slots.push(Slot { next, owner, production, repeats, is_run: false, quiet });
         }
         let first = grammar.marks.len() as u32;
         grammar.marks.extend(marks);

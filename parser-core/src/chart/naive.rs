@@ -147,6 +147,7 @@ impl<'a> Naive<'a, '_> {
             return self.complete(end, link);
         }
         let node = match (&mut self.packer, self.frames.last()) {
+            _ if self.grammar.slot(dot.slot).is_run => NONE,
             (Some(packer), Some(frame)) => packer.add((item_label(dot), dot, frame.at, end), link),
             _ => NONE,
         };

@@ -83,6 +83,9 @@ pub(super) struct Slot {
     pub production: u32,
     /// It is the symbol of a repetition.
     pub repeats: bool,
+    /// It is repeated without bound, and is one character that matches in one way and writes
+    /// nothing. The span of such a run says all, so its items have no nodes.
+    pub is_run: bool,
     /// Errors do not look here: it is in an atomic label, a `Verify` or the second side of a difference.
     pub quiet: bool,
 }

@@ -91,6 +91,8 @@ pub(super) struct Recognizer<'a, R> {
     arrivals: Arrivals,
     sweeps: Schedule,
     twins: Twins,
+    /// See [`Recognizer::end_of_same_bytes`].
+    same_until: u32,
 
     // The rest is about the current position.
     at: u32,
@@ -158,10 +160,15 @@ impl<R: Recorder> Recognizer<'_, R> {
 
     #[inline]
     fn step(&mut self, item: Item) -> Result<(), Stop> {
+        let is_run = self.grammar.slot(item.dot.slot).is_run;
+        if is_run && self.run_on(item)? {
+            return Ok(());
+        }
         if let Some(slot) = self.grammar.exit(item.dot).filter(|&slot| self.view.allows(slot)) {
             self.complete(item.call, Link { slot, before: item.node, child: NONE });
         }
         match self.grammar.slot(item.dot.slot).next {
+            _ if is_run => {}
             Symbol::Terminal(terminal) => {
                 let end = self.reading.scan(terminal, self.at)?;
                 self.recorder.scanned(item, terminal, self.at, end);
@@ -226,8 +233,17 @@ impl<R: Recorder> Recognizer<'_, R> {
             return;
         }
         let link = Link { slot: item.dot.slot, before: item.node, child };
-        if self.grammar.slot(dot.slot).next == Symbol::End {
+        let slot = self.grammar.slot(dot.slot);
+        if slot.next == Symbol::End {
             return self.complete(item.call, link);
+        }
+        if slot.is_run {
+            let item = Item { dot, ..item };
+            self.seen.node(dot, item.call, || {
+                self.items.push(item);
+                NONE
+            });
+            return;
         }
         let node = self.seen.node(dot, item.call, || {
             let node = self.recorder.node(item_label(dot), self.table[item.call].at, self.at);
@@ -291,6 +307,7 @@ impl<'a, R: Recorder> Recognizer<'a, R> {
             reading,
             sweeps: Schedule::new(meter.options.max_memory),
             twins: Twins::default(),
+            same_until: 0,
             meter,
             recorder,
             table: Table::default(),
@@ -349,6 +366,68 @@ impl<'a, R: Recorder> Recognizer<'a, R> {
         }
     }
 
+    /// Takes a run past its next character. True if it went past more, and so cannot end here.
+    fn run_on(&mut self, item: Item) -> Result<bool, Stop> {
+        let Some(end) = self.character(self.grammar.slot(item.dot.slot).next)? else {
+            return Ok(false);
+        };
+        // A verdict has its twins, which need their items to arrive together.
+        if self.recorder.needs_origins() && end == self.at + 1 {
+            let far = self.end_of_same_bytes();
+            if far > end && self.ends_in_vain(item) {
+                self.arrivals.push_far(far, item);
+                return Ok(true);
+            }
+        }
+        self.arrivals.push(end, item);
+        Ok(false)
+    }
+
+    /// Where the character that a run repeats ends, if it is here. It needs no call.
+    #[inline]
+    fn character(&mut self, symbol: Symbol) -> Result<Option<u32>, Stop> {
+        match symbol {
+            Symbol::Terminal(terminal) => return self.reading.scan(terminal, self.at),
+            Symbol::Call(group) => {
+                for &entry in self.view.entries(group) {
+                    if let Symbol::Terminal(terminal) = self.grammar.slot(entry).next
+                        && let Some(end) = self.reading.scan(terminal, self.at)?
+                    {
+                        return Ok(Some(end));
+                    }
+                }
+            }
+            Symbol::End => {}
+        }
+        Ok(None)
+    }
+
+    /// Whether none of those who wait for a run can go on before this byte. The view alone cannot
+    /// tell, since it allows what may follow any call of the nonterminal.
+    fn ends_in_vain(&mut self, Item { dot, call, .. }: Item) -> bool {
+        let (grammar, view) = (self.grammar, self.view);
+        // An error may lie inside a run that is quiet or is cut short.
+        let may_hold_error = grammar.slot(dot.slot).quiet || self.table[call].deadline != NONE;
+        if may_hold_error || self.table[call].at == self.at || grammar.exit(dot).is_none() {
+            return false;
+        }
+        let top = self.table.top(grammar, call);
+        let goes_on =
+            |it: Item| grammar.after(it.dot, false).is_some_and(|to| view.allows(to.slot));
+        self.table.first_waiter(top) != NONE && !self.table.waiters(top).any(goes_on)
+    }
+
+    /// Where the byte at this position stops repeating.
+    #[inline]
+    fn end_of_same_bytes(&mut self) -> u32 {
+        if self.same_until <= self.at {
+            let rest = &self.reading.subject.bytes()[self.at as usize..];
+            let length = rest.iter().take_while(|&&byte| byte == rest[0]).count();
+            self.same_until = self.at + length as u32;
+        }
+        self.same_until
+    }
+
     #[inline]
     fn join_twins(&mut self) {
         let (soon, later) = self.arrivals.soon();
@@ -382,10 +461,8 @@ impl<'a, R: Recorder> Recognizer<'a, R> {
             && let (soon, 0) = self.arrivals.soon()
             && self.twins.recur(soon, next)
         {
-            let rest = &self.reading.subject.bytes()[self.at as usize..];
-            let passed = rest[1..].iter().take_while(|&&byte| byte == rest[0]).skip(1).count();
-            self.meter.steps += passed as u64;
-            self.arrivals.postpone(next + passed as u32);
+            let last = self.end_of_same_bytes() - 1;
+            self.arrivals.postpone(last.max(next));
         }
     }
 

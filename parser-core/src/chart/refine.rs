@@ -1,7 +1,8 @@
 //! What can be settled only once all productions are known.
 
+use super::automaton::classes_of;
 use super::lower::Detail;
-use super::productions::{Filter, Nonterminal, Productions, Symbol};
+use super::productions::{Filter, Nonterminal, Productions, Role, Symbol};
 use crate::grammar::components;
 
 pub(super) fn refine(grammar: &mut Productions, detail: Detail) {
@@ -33,6 +34,38 @@ pub(super) fn refine(grammar: &mut Productions, detail: Detail) {
         }
     }
     hoist_empty_tails(grammar, &component);
+    for index in 0..grammar.slots.len() {
+        let slot = grammar.slots[index];
+        grammar.slots[index].is_run = slot.repeats
+            && grammar.nonterminal(slot.owner).bounds.is_some_and(|bounds| bounds.max.is_none())
+            && characters(grammar, slot.next).is_some_and(|mut ranges| {
+                ranges.sort_unstable();
+                ranges.windows(2).all(|pair| pair[0].1 < pair[1].0)
+            });
+    }
+}
+
+/// The ranges of a single character, or of a bare group that is a choice of single characters.
+fn characters(grammar: &Productions, symbol: Symbol) -> Option<Vec<(u32, u32)>> {
+    let single = |symbol| {
+        let Symbol::Terminal(terminal) = symbol else { return None };
+        let terminal = Some(&grammar.terminals[terminal as usize]).filter(|it| it.is_single())?;
+        Some(classes_of(&terminal.expr, grammar.rules.is_bytes())?.pop()?.ranges().to_vec())
+    };
+    let Symbol::Call(callee) = symbol else { return single(symbol) };
+    let Nonterminal { entries, role: Role::Group, bounds: None, filter: None, .. } =
+        grammar.nonterminal(callee)
+    else {
+        return None;
+    };
+    let mut ranges = Vec::new();
+    for &entry in entries {
+        if grammar.symbols(entry).count() != 1 || !grammar.production_of(entry).marks.is_empty() {
+            return None;
+        }
+        ranges.extend(single(grammar.slot(entry).next)?);
+    }
+    Some(ranges)
 }
 
 /// Which nonterminals can match nothing, by way of `eligible` ones alone, and of nullable

@@ -88,7 +88,8 @@ impl<'a> Ends<'a> {
                 solid_end(self.grammar, terminal, span, scanner, &mut Vec::new())?
             }
             Symbol::Call(_) => self.of_nodes[link.child as usize],
-            Symbol::End => start,
+            // A run of characters, or nothing.
+            Symbol::End => graph[node].end,
         };
         Ok(start..end)
     }

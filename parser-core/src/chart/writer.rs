@@ -45,6 +45,7 @@ type Written = (Range<usize>, Range<usize>);
 pub(super) struct Writer<'a> {
     grammar: &'a Productions,
     graph: &'a Graph,
+    subject: Subject<'a>,
     output: Output,
     options: &'a Options,
     meter: Meter<'a>,
@@ -76,6 +77,7 @@ impl<'a> Writer<'a> {
         Ok(Writer {
             grammar,
             graph,
+            subject,
             output,
             options,
             meter: Meter::new(options),
@@ -167,7 +169,14 @@ impl<'a> Writer<'a> {
         self.chooser.derive(node, &mut self.path, &mut self.meter, beside)?;
         let path = &self.path;
         let production = grammar.production_of(path[0].link.slot);
-        let parts = path.len() - usize::from(grammar.slot(path[0].link.slot).next == Symbol::End);
+        let run = grammar.slot(production.entry).is_run.then(|| self.at..graph[node].end);
+        let parts = match (run.clone(), self.subject) {
+            (Some(run), Subject::Text(text)) => {
+                text[run.start as usize..run.end as usize].chars().count()
+            }
+            (Some(run), _) => run.len(),
+            _ => path.len() - usize::from(grammar.slot(path[0].link.slot).next == Symbol::End),
+        };
         for &mark in &grammar.marks[production.marks.start as usize..production.marks.end as usize]
         {
             match self.output {
@@ -175,6 +184,9 @@ impl<'a> Writer<'a> {
                 _ if self.silence == 0 => self.open_value(mark, parts as u32),
                 _ => {}
             }
+        }
+        if let Some(run) = run.filter(|run| !run.is_empty()) {
+            (self.at, self.solid_end) = (run.end, run.end);
         }
         self.path[..=production.hoisted as usize].rotate_left(1);
         for index in 0..self.path.len() {
