@@ -197,6 +197,10 @@ impl<R: Recorder> Recognizer<'_, R> {
             call = self.begin(nonterminal, deadline);
         } else {
             self.deadlines_are_stale |= self.table[call].deadline < deadline;
+            if !self.recorder.needs_origins() && self.grammar.slot(item.dot.slot).repeats {
+                let latest = self.table.waiters(call).next();
+                self.twins.are_waiting |= latest.is_some_and(|other| other.dot == item.dot);
+            }
         }
         self.recorder.called(item.call, call, is_new);
         self.table.wait(call, item);
@@ -237,20 +241,17 @@ impl<R: Recorder> Recognizer<'_, R> {
         if slot.next == Symbol::End {
             return self.complete(item.call, link);
         }
-        if slot.is_run {
-            let item = Item { dot, ..item };
-            self.seen.node(dot, item.call, || {
-                self.items.push(item);
-                NONE
-            });
-            return;
-        }
         let node = self.seen.node(dot, item.call, || {
-            let node = self.recorder.node(item_label(dot), self.table[item.call].at, self.at);
+            let node = match slot.is_run {
+                true => NONE,
+                false => self.recorder.node(item_label(dot), self.table[item.call].at, self.at),
+            };
             self.items.push(Item { dot, call: item.call, node });
             node
         });
-        self.recorder.link(node, link);
+        if node != NONE {
+            self.recorder.link(node, link);
+        }
     }
 
     /// Notes that a call can end here. Only the first way to do so is a new result.
@@ -432,7 +433,7 @@ impl<'a, R: Recorder> Recognizer<'a, R> {
     fn join_twins(&mut self) {
         let (soon, later) = self.arrivals.soon();
         if later <= MOST_LATER_ARRIVALS
-            && Twins::are_likely(soon)
+            && (std::mem::take(&mut self.twins.are_waiting) || Twins::are_likely(soon))
             && self.twins.find(self.grammar, &self.table, self.first_call)
         {
             self.redirect_to_twins();

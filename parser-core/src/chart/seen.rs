@@ -37,7 +37,7 @@ impl Seen {
     }
 
     /// The item's node, which `add` makes if the item is new.
-    #[inline]
+    #[inline(always)]
     pub fn node(&mut self, dot: Dot, call: u32, add: impl FnOnce() -> u32) -> u32 {
         let index = self.find(dot, call);
         if self.entries[index].round == self.round {

@@ -82,7 +82,7 @@ impl Table {
     }
 
     /// The call's only waiter, if that has nothing left to match afterwards.
-    #[inline]
+    #[inline(always)]
     pub fn tail_caller(&self, grammar: &Productions, call: u32) -> Option<Item> {
         let (item, earlier) = *self.waiters.get(self[call].waiters as usize)?;
         let is_last = |dot: Dot| grammar.slot(dot.slot).next == Symbol::End;

@@ -12,6 +12,8 @@ const MOST_ROUNDS: usize = 6;
 pub(super) struct Twins {
     /// For each call at this position, the nonterminal's call before it, or zero.
     pub earlier: Vec<u32>,
+    /// Two calls of one repetition wait for the same iteration.
+    pub are_waiting: bool,
     ours: Vec<Item>,
     theirs: Vec<Item>,
     /// The items that [`Twins::recur`] last saw, and where they arrive.
@@ -23,6 +25,9 @@ impl Twins {
     /// Whether two items differ only in their calls. Until then, joining calls would save nothing.
     #[inline]
     pub fn are_likely(items: &mut [Item]) -> bool {
+        if items.len() < 2 {
+            return false;
+        }
         let mut slots = 0u64;
         items.iter().for_each(|item| slots |= 1 << (item.dot.slot % 64));
         if slots.count_ones() as usize == items.len() {

@@ -2,6 +2,7 @@
 
 mod errors;
 mod forests;
+mod memory;
 mod property;
 mod scaling;
 mod values;
