@@ -73,7 +73,10 @@ pub(super) fn count(graph: &Graph, meter: &mut Meter) -> Result<ParseCount, Stop
     }
     let mut memory = graph.held + graph.nodes.len() * (size_of::<u32>() + size_of::<Tally>());
     meter.check(memory, 0)?;
-    let mut uses = graph.uses();
+    // Freeing counts takes one more walk over the links. Where those dwarf the nodes, the walk is
+    // most of the work and the counts are little of the memory.
+    let is_dense = graph.held / graph.nodes.len() > DENSE_BYTES;
+    let mut uses = if is_dense { Vec::new() } else { graph.uses() };
     let mut tallies = vec![Tally::ONE; graph.nodes.len()];
     let (mut sum, one) = (Sum::default(), Tally::ONE);
     for &node in graph.order.iter() {
@@ -87,7 +90,7 @@ pub(super) fn count(graph: &Graph, meter: &mut Meter) -> Result<ParseCount, Stop
                 meter.check(memory + scratch, graph[node].start)?;
             }
             sum.add(before, child);
-            for part in link.parts().map(|part| part as usize) {
+            for part in link.parts().filter(|_| !is_dense).map(|part| part as usize) {
                 uses[part] -= 1;
                 if uses[part] == 0 {
                     let unused = std::mem::replace(&mut tallies[part], Tally::ONE);
@@ -106,6 +109,8 @@ pub(super) fn count(graph: &Graph, meter: &mut Meter) -> Result<ParseCount, Stop
     Ok(ParseCount(Some(big(root.digits()) * root.small)))
 }
 
+/// A forest with this many bytes for each node has dozens of links for each.
+const DENSE_BYTES: usize = 512;
 /// How many times its own size a product may take while it is made and added.
 const SCRATCH: usize = 6;
 /// From this many words in both factors, the library's faster method repays the copies.
