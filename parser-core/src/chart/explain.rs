@@ -9,7 +9,7 @@ use super::Chart;
 use super::expected::Expected;
 use super::lower::Detail;
 use super::productions::{Dot, NONE, Productions, Symbol};
-use super::recognizer::Recorder;
+use super::recorder::Recorder;
 use super::store::vec_bytes;
 use super::sweep::Live;
 use super::table::{Item, Table};

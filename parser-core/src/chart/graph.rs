@@ -3,7 +3,7 @@
 
 use super::meter::Meter;
 use super::productions::{Dot, NONE, Productions};
-use super::recognizer::Recorder;
+use super::recorder::Recorder;
 use super::store::Store;
 use super::sweep::Live;
 use super::table::Table;

@@ -7,7 +7,7 @@ use super::graph::{Graph, Link, item_label};
 use super::meter::Meter;
 use super::observe::tell_scan;
 use super::productions::{Dot, Filter, NONE, Productions, ROOT, Symbol};
-use super::recognizer::Recorder;
+use super::recorder::Recorder;
 use super::store::{hash_bytes, vec_bytes};
 use super::terminal::Reading;
 use crate::error::{Error, ErrorKind, Stop};

@@ -4,7 +4,7 @@
 //! that it made, and leaves with its longest result.
 
 use super::productions::{NONE, Productions};
-use super::recognizer::Recorder;
+use super::recorder::Recorder;
 use super::store::Store;
 use super::table::{Item, Table};
 use crate::grammar::Kind;

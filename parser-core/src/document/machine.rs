@@ -173,7 +173,11 @@ pub(super) fn run(session: &mut Session) -> Result<Option<u32>, Stop> {
                     session.tracker.leave(None);
                 }
             }
-            Instr::Halt => return Ok(None),
+            Instr::Halt => {
+                // A commitment can fail on a seed alone, which records nothing.
+                session.tracker.record(at, None);
+                return Ok(None);
+            }
             Instr::Accept => return Ok(Some(at)),
 
             Instr::Call(unit, scope) => {

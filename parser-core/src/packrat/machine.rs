@@ -1,6 +1,6 @@
 //! The machine: a loop over flat instructions, with stacks of its own.
 
-use super::instr::{ACCEPT, Address, FAIL, Instr, MISMATCH, REMEMBER, REMEMBER_FAILURE};
+use super::instr::{ABORT, ACCEPT, Address, FAIL, Instr, MISMATCH, REMEMBER, REMEMBER_FAILURE};
 use super::plan::END;
 use super::program::{Program, RunSite};
 use super::session::{BLOCK, CLOSED, Recall, Session, Trim};
@@ -192,7 +192,13 @@ impl Machine {
                     session.tape.words.truncate(choice.words as usize);
                     locals.truncate(choice.locals as usize);
                 }
-                Instr::Halt => break None,
+                Instr::Halt => {
+                    // A commitment can fail on a seed alone, which records nothing.
+                    if pc - 1 == ABORT as usize {
+                        track!(record(at as u32, None));
+                    }
+                    break None;
+                }
                 Instr::Accept => break Some(at),
 
                 Instr::Call(address) => {

@@ -53,3 +53,11 @@ fn a_failed_try_map_leaves_no_value() {
     let recovered = number().compile().unwrap().recover("99999999999999999999").unwrap();
     assert_eq!((recovered.output, recovered.errors.len()), (None, 1));
 }
+
+#[test]
+fn a_commitment_that_fails_on_a_seed_alone_is_the_place_of_the_error() {
+    let grammar = memoparse::Grammar::from_peg("S <- 'a' A  A <- A^''").unwrap();
+    let error = grammar.check("ab").unwrap_err();
+    assert_eq!(error.column(), Some(2));
+    assert_eq!(memoparse::Document::new(&grammar, "ab").unwrap().errors(), [error]);
+}
