@@ -59,7 +59,7 @@ pub(super) struct Session<'a> {
     pub worth: u64,
     pub stats: DocumentStats,
     /// The steps that entries would save, less what their hits would cost. It wraps.
-    saved: u64,
+    pub saved: u64,
     next_look: u64,
     /// This parse's entries, which begin before `gate`. The rope takes them if it succeeds.
     fresh: FxHashMap<(u32, Unit), Vec<Arc<Entry>>>,

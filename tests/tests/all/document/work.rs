@@ -155,3 +155,11 @@ fn a_million_brackets_overflow_no_stack() {
     assert_eq!(document.changed_ranges().into_iter().flatten().count(), 2);
     assert_eq!(document.tree().unwrap().node_count(), DEPTH + 1);
 }
+
+#[test]
+fn a_rule_is_remembered_though_all_its_work_is_in_results_that_rely_on_its_seed() {
+    let rules = "A <- A 'x' / B / C / D / 'x' (D / D / D)  B <- A 'x'  C <- A 'x'  D <- A 'x'";
+    let grammar = Grammar::from_peg(rules).unwrap();
+    let steps = |n| Document::new(&grammar, &"x".repeat(n)).unwrap().stats().steps;
+    assert!(steps(12) < 3 * steps(6));
+}
