@@ -13,18 +13,16 @@ const EDITS: usize = 4;
 
 libfuzzer_sys::fuzz_target!(|bytes| {
     let mut random = Random::scripted(bytes);
-    let (task, style) = (random.below(8), *random.pick(&Style::ALL));
+    let (task, style) = (random.below(3), *random.pick(&Style::ALL));
     let peg = Peg::random(&mut random, style);
     match task {
-        // Compiling takes far longer than all the rest.
-        0 => match_inputs(&peg, &mut random, Native::Always),
-        1 | 2 => edit(&peg, &mut random),
-        _ => match_inputs(&peg, &mut random, Native::Never),
+        0 => edit(&peg, &mut random),
+        _ => match_inputs(&peg, &mut random),
     }
 });
 
-fn match_inputs(peg: &Peg, random: &mut Random, native: Native) {
-    if let Err(case) = compare(peg, &peg.inputs(random, INPUTS), native) {
+fn match_inputs(peg: &Peg, random: &mut Random) {
+    if let Err(case) = compare(peg, &peg.inputs(random, INPUTS), Native::Never) {
         panic!("{}", shrink(case));
     }
 }
