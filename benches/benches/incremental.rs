@@ -14,7 +14,7 @@ use memoparse::{Document, Grammar};
 use memoparse_grammars::Bundled;
 
 /// Edits stop at this many, or when their time is up.
-const EDITS: (usize, Duration) = (3000, Duration::from_millis(500));
+const EDITS: (usize, Duration) = (3000, Duration::from_secs(2));
 
 /// It is an error in every parser. tree-sitter-lua takes most other punctuation for a name.
 const BREAKING: u8 = b'\\';

@@ -11,6 +11,8 @@ use crate::error::Stop;
 
 /// Labels from here up are those of items.
 const ITEM: u32 = 1 << 31;
+/// With more links than this for each node, they are worth gathering.
+const LONG_LISTS: usize = 4;
 /// In place of a slot: the link skips a chain of tail calls, from the call `before` up.
 pub(super) const TAIL_CALLS: u32 = u32::MAX;
 
@@ -156,6 +158,10 @@ impl Graph {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         meter.check(self.bytes() + table.bytes() + self.nodes.capacity(), self[root].end)?;
+        let has_room = 2 * self.bytes() + table.bytes() <= meter.options.max_memory;
+        if has_room && self.links.len() > LONG_LISTS * self.nodes.len() {
+            self.gather_links();
+        }
         let mut visits = vec![Visit::Not; self.nodes.len()];
         // Each open node, with the link that it has come to.
         let mut path: Store<(u32, u32)> = Store::default();
@@ -199,6 +205,21 @@ impl Graph {
         }
         self.held = self.nodes.close() + self.links.close() + self.order.close();
         Ok(())
+    }
+
+    /// Puts each node's links side by side. As they were made, each step along a long list would
+    /// miss the cache, and here it does not, since the nodes of one position share their stretch.
+    fn gather_links(&mut self) {
+        let mut gathered = Vec::with_capacity(self.links.len());
+        for node in self.nodes.iter_mut().filter(|node| node.latest_link != NONE) {
+            let mut cursor = std::mem::replace(&mut node.latest_link, gathered.len() as u32);
+            while let Some(&(link, earlier)) = self.links.get(cursor as usize) {
+                let next = if earlier == NONE { NONE } else { gathered.len() as u32 + 1 };
+                gathered.push((link, next));
+                cursor = earlier;
+            }
+        }
+        *self.links = gathered;
     }
 
     /// Every result on a chain is either linked to the chain's top or has no node yet. So once

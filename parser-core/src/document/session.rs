@@ -41,6 +41,14 @@ pub(super) struct Mark {
     cost: u64,
 }
 
+/// The new entries of one unit and position. Most have one, which needs no allocation: millions of
+/// small blocks, freed between those that stay, would slow the allocator for the next edits.
+#[derive(Default)]
+struct Fresh {
+    earlier: Vec<Arc<Entry>>,
+    latest: Option<Arc<Entry>>,
+}
+
 pub(super) struct Session<'a> {
     pub program: &'a Program,
     pub window: Window<'a>,
@@ -62,7 +70,7 @@ pub(super) struct Session<'a> {
     pub saved: u64,
     next_look: u64,
     /// This parse's entries, which begin before `gate`. The rope takes them if it succeeds.
-    fresh: FxHashMap<(u32, Unit), Vec<Arc<Entry>>>,
+    fresh: FxHashMap<(u32, Unit), Fresh>,
     gate: u32,
     fresh_bytes: usize,
     pub changes: Vec<Change>,
@@ -220,8 +228,8 @@ impl<'a> Session<'a> {
         }
         let fits = |entry: &&Arc<Entry>| test(entry, &self.running);
         let fresh = if at < self.gate { self.fresh.get(&(at, unit)) } else { None };
-        let known =
-            fresh.into_iter().flatten().filter(fits).chain(chunk.entries(unit, offset).find(fits));
+        let fresh = fresh.into_iter().flat_map(|it| it.earlier.iter().chain(&it.latest));
+        let known = fresh.filter(fits).chain(chunk.entries(unit, offset).find(fits));
         known.max_by_key(|entry| entry.length).cloned()
     }
 
@@ -246,8 +254,11 @@ impl<'a> Session<'a> {
         let entry = Arc::new(entry);
         let known = self.fresh.entry((at, entry.unit)).or_default();
         // Each new seed outdates results, and their number must not grow with the text.
-        known.retain(|it| it.dependence.as_ref().is_none_or(|it| !self.running.has_outlived(it)));
-        known.push(entry.clone());
+        let holds = |entry: &Arc<Entry>| {
+            entry.dependence.as_ref().is_none_or(|it| !self.running.has_outlived(it))
+        };
+        known.earlier.retain(holds);
+        known.earlier.extend(known.latest.replace(entry.clone()).filter(holds));
         self.gate = self.gate.max(at + 1);
         self.fresh_bytes += entry.bytes();
         if entry.dependence.as_ref().is_none_or(|dependence| dependence.is_free()) {
