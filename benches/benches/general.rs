@@ -107,7 +107,8 @@ fn growth(toml: Option<PathBuf>) -> Outcome<()> {
             }
             let [short, long] = figures;
             let both = |(seconds, kb)| format!("{}, {:.1} MB", milliseconds(seconds), kb / 1e3);
-            let (time, memory) = (long.0 / short.0, long.1 / short.1);
+            // Less than this is the noise of pages.
+            let (time, memory) = (long.0 / short.0, long.1.max(200.0) / short.1.max(200.0));
             println!(
                 "| {name} | {task} | {} | {} | ×{time:.1} | ×{memory:.1} |",
                 both(short),

@@ -20,7 +20,7 @@ pub fn print() -> io::Result<()> {
         line.replace(", optional = true", "")
     };
     let (run_ours, run_peer) =
-        ("memoparse::Parser::parse(&json::json(), &text)", "json::parse(&text)");
+        ("memoparse::Parser::parse(json::json(), &text)", "json::parse(&text)");
     let trials = [
         ("memoparse", ours(""), include_str!("json.rs"), run_ours),
         ("memoparse with `jit`", ours("\"jit\""), include_str!("json.rs"), run_ours),
