@@ -96,7 +96,7 @@ fn growth(toml: Option<PathBuf>) -> Outcome<()> {
     for grammar in LINEAR.into_iter().chain(toml.as_deref()) {
         let name = if LINEAR.contains(&grammar) { cell(grammar) } else { "TOML's ABNF".into() };
         for task in TASKS {
-            let mut figures = [(f64::INFINITY, 0.0); 2];
+            let mut figures = [(f64::INFINITY, 0.0_f64); 2];
             for round in 0..2 * ROUNDS {
                 let length = [SHORT, 10 * SHORT][round % 2].to_string();
                 let mut command = Command::new(std::env::current_exe()?);
