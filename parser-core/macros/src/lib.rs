@@ -20,3 +20,12 @@ pub fn rule(
 ) -> proc_macro::TokenStream {
     rule::expand(settings.into(), item.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }
+
+/// The `version` of either attribute. A number stands for its digits.
+fn version_text(literal: syn::Lit) -> syn::Result<String> {
+    match literal {
+        syn::Lit::Str(text) => Ok(text.value()),
+        syn::Lit::Int(number) => Ok(number.base10_digits().into()),
+        other => Err(syn::Error::new(other.span(), "a version is a number or a string")),
+    }
+}

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::{Error, GenericParam, ItemFn, Lit, LitStr, ReturnType};
+use syn::{Error, GenericParam, ItemFn, LitStr, ReturnType};
 use syn::{ext::IdentExt, parse::Parser, spanned::Spanned};
 
 const WAY_OUT: &str = "every call shares one rule, so write a plain function that returns \
@@ -23,11 +23,7 @@ fn settings(arguments: TokenStream) -> syn::Result<Settings> {
         } else if meta.path.is_ident("name") {
             settings.name = Some(meta.value()?.parse::<LitStr>()?.value());
         } else if meta.path.is_ident("version") {
-            settings.version = Some(match meta.value()?.parse()? {
-                Lit::Str(text) => text.value(),
-                Lit::Int(number) => number.base10_digits().into(),
-                other => return Err(Error::new(other.span(), "a version is a number or a string")),
-            });
+            settings.version = Some(crate::version_text(meta.value()?.parse()?)?);
         } else {
             return Err(meta.error("`#[rule]` takes `unordered`, `name = \"…\"` and `version = …`"));
         }

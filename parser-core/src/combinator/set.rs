@@ -9,8 +9,9 @@ use crate::input::{Input, Text};
 /// What [`one_of`] and [`none_of`] take.
 ///
 /// For text: a `char`, a range such as `'a'..='z'`, the characters of a `&str`, a [`unicode`]
-/// class, or a function of a `char` such as `char::is_alphabetic`, which is asked about every character once.
-/// For bytes: a `u8`, a range, or a byte string. A tuple or an array of sets is their union.
+/// class, or a function of a `char` such as `char::is_alphabetic`, which is asked about every
+/// character once. For bytes: a `u8`, a range, or a byte string. A tuple or an array of sets is their
+/// union.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a set of characters or bytes",
     note = "try a `char`, a range such as `'a'..='z'`, a `&str`, or a tuple of those",

@@ -323,15 +323,9 @@ fn end_call(session: &mut Session, call: &Call, end: u32) {
 }
 
 fn remember(session: &mut Session, Call { unit, mark, .. }: &Call, end: u32) {
-    let (saved, mut entry) = (session.saved, session.seal(mark, *unit, end));
-    if session.program.procedures[*unit as usize].left.is_some() {
-        let dependence = session.running.dependence(mark.at);
-        // An entry that relies on a seed is gone when its caller runs again, and saves it nothing.
-        if !dependence.is_free() {
-            session.saved = saved;
-        }
-        entry.dependence = Some(Box::new(dependence));
-    }
+    let left = session.program.procedures[*unit as usize].left;
+    let dependence = left.map(|_| session.running.dependence(mark.at));
+    let entry = session.seal(mark, *unit, end, dependence);
     let entry = session.remember(mark.at, entry);
     session.refer(session.ends(), mark.at, entry);
 }

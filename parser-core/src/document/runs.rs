@@ -82,7 +82,7 @@ impl Repetition {
             session.unmark(&mark);
             return session.tracker.leave(Some(at));
         }
-        let mut entry = session.seal(&mark, unit, at);
+        let mut entry = session.seal(&mark, unit, at, None);
         session.tracker.leave(Some(at));
         let (iterations, cost) = (self.iterations - before, cost.min(4 * session.worth) as u16);
         entry.run = RunShape { iterations, height: 0, cost };

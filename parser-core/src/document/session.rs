@@ -16,7 +16,7 @@ use super::window::Window;
 use crate::error::{Limit, Stop};
 use crate::memo::MemoMode;
 use crate::options::Options;
-use crate::packrat::left::Running;
+use crate::packrat::left::{Dependence, Running};
 use crate::packrat::plan::Unit;
 use crate::packrat::session::Trim;
 use crate::packrat::table::{FAILED, Outcome};
@@ -67,7 +67,7 @@ pub(super) struct Session<'a> {
     pub worth: u64,
     pub stats: DocumentStats,
     /// The steps that entries would save, less what their hits would cost. It wraps.
-    pub saved: u64,
+    saved: u64,
     next_look: u64,
     /// This parse's entries, which begin before `gate`. The rope takes them if it succeeds.
     fresh: FxHashMap<(u32, Unit), Fresh>,
@@ -164,7 +164,13 @@ impl<'a> Session<'a> {
     }
 
     /// Ends a marked match, and moves all that it wrote to an entry. `end` may be `FAILED`.
-    pub fn seal(&mut self, mark: &Mark, unit: Unit, end: u32) -> Entry {
+    pub fn seal(
+        &mut self,
+        mark: &Mark,
+        unit: Unit,
+        end: u32,
+        dependence: Option<Dependence>,
+    ) -> Entry {
         let (start, mut entry) = (mark.at, self.take_records(mark.records as usize, mark.at));
         (entry.unit, entry.length) = (unit, FAILED);
         if end != FAILED {
@@ -177,7 +183,11 @@ impl<'a> Session<'a> {
         let reports = self.reports.drain(mark.reports as usize..);
         entry.reports = reports.map(|report| report.moved(|at| at - start as usize)).collect();
         self.unmark(mark);
-        self.cost_a_hit(mark.cost);
+        // An entry that relies on a seed is gone when its caller runs again, and saves it nothing.
+        if dependence.as_ref().is_none_or(Dependence::is_free) {
+            self.cost_a_hit(mark.cost);
+        }
+        entry.dependence = dependence.map(Box::new);
         entry
     }
 

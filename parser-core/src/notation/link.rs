@@ -44,6 +44,13 @@ struct Address {
     role: Role,
 }
 
+impl Address {
+    /// A rule that the file itself defines, as a call reaches it.
+    fn own(file: usize, index: usize) -> Self {
+        Address { file, core: false, index, role: Role::Called }
+    }
+}
+
 /// A rule is linked once for each way in which it is used.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
@@ -73,7 +80,7 @@ pub(super) fn link<'i>(
     let mut linker =
         Linker { files, core, ids, addresses: Vec::new(), gaps: Vec::new(), suggestions };
     for index in 0..linker.files[0].rules.len() {
-        linker.id(linker.supplied(Address { file: 0, core: false, index, role: Role::Called }));
+        linker.id(linker.supplied(Address::own(0, index)));
     }
     let (own, mut entries) = (linker.addresses.len(), linker.numbered());
     entries.extend(linker.start(None));
@@ -116,12 +123,7 @@ impl<'i> Linker<'i> {
     }
 
     fn own(&self, file: usize, name: &str) -> Option<Address> {
-        self.files[file].find(name).map(|index| Address {
-            file,
-            core: false,
-            index,
-            role: Role::Called,
-        })
+        self.files[file].find(name).map(|index| Address::own(file, index))
     }
 
     fn core_rule(&self, file: usize, name: &str) -> Option<Address> {
@@ -142,7 +144,7 @@ impl<'i> Linker<'i> {
             let scope = &self.files[other];
             let index =
                 scope.find(name).or_else(|| scope.find_in_any_case(name).filter(|_| any_case))?;
-            Some(Address { file: other, core: false, index, role: Role::Called })
+            Some(Address::own(other, index))
         });
         let mut candidates = found.filter(|&found| !self.written(found).production.extends);
         let whole = candidates.clone().find(|&found| !self.written(found).has_prose);

@@ -2,7 +2,7 @@
 
 use quote::ToTokens;
 use syn::meta::ParseNestedMeta;
-use syn::{Error, Expr, Ident, Lit, Result, Token, Type, parse_quote};
+use syn::{Error, Expr, Ident, Result, Token, Type, parse_quote};
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -65,16 +65,11 @@ impl Options {
     }
 }
 
-/// A number stands for its digits, as in `#[rule]`. What is no literal may be a string constant.
+/// What is no literal may be a string constant.
 fn version(value: Expr) -> Result<Expr> {
-    match syn::parse2(value.to_token_stream()) {
-        Ok(Lit::Int(number)) => {
-            let digits = number.base10_digits();
-            Ok(parse_quote!(#digits))
-        }
-        Ok(Lit::Str(_)) | Err(_) => Ok(value),
-        Ok(other) => Err(Error::new(other.span(), "a version is a number or a string")),
-    }
+    let Ok(literal) = syn::parse2(value.to_token_stream()) else { return Ok(value) };
+    let text = crate::version_text(literal)?;
+    Ok(parse_quote!(#text))
 }
 
 fn set<T>(slot: &mut Option<T>, value: T, option: &ParseNestedMeta) -> Result<()> {
