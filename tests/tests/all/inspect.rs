@@ -83,8 +83,8 @@ fn the_budget_ends_the_naive_run_and_the_caller_ends_them_all() {
 #[test]
 fn a_profile_ends_where_classic_packrat_is_quadratic() {
     let grammar = grammar("S <- (A / .)*  A <- ('a' 'b')* 'c'", MemoMode::Auto);
-    let profile = grammar.profile(&"ab".repeat(20_000), Duration::from_millis(1)).unwrap();
-    assert_eq!((&*profile.rules[0].rule, profile.rules[0].calls), ("A", 40_001));
+    let profile = grammar.profile(&"ab".repeat(100_000), Duration::from_millis(1)).unwrap();
+    assert_eq!((&*profile.rules[0].rule, profile.rules[0].calls), ("A", 200_001));
     let finished: Vec<_> = profile.modes.iter().map(|mode| mode.finished).collect();
     assert_eq!(finished, [false, false, true]);
 }
