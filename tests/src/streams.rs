@@ -172,7 +172,7 @@ pub fn compare(
         tally.early += items.filter(|(time, _)| *time <= input.len()).count();
         if input.len() <= 24 {
             let first = earliest.first().map_or(usize::MAX, |(time, _)| *time);
-            compare_prefixes((&plain, &grammar), &input, first, &case, tally);
+            compare_prefixes([&plain, &blank, &grammar], &input, first, &case, tally);
         }
     }
 }
@@ -193,7 +193,7 @@ fn assert_same(found: &[(usize, Event)], wanted: &[Event], builds: bool, case: &
 
 /// A stream gave its first event after `first` bytes.
 fn compare_prefixes(
-    (plain, grammar): (&Grammar, &Grammar),
+    [plain, blank, grammar]: [&Grammar; 3],
     input: &str,
     first: usize,
     case: &str,
@@ -218,7 +218,9 @@ fn compare_prefixes(
         };
         tally.certain += 1;
         assert_eq!(certain, whole, "on {prefix:?} of {case}");
-        let is_known = first <= end.max(1).max(input.ceil_char_boundary(1));
-        assert!(is_known || !is_item || input.is_empty(), "late after {prefix:?} of {case}");
+        let seen = &input[..end.max(input.ceil_char_boundary(1))];
+        let may_end = whole.is_none() && blank.matches(seen).unwrap();
+        let is_due = is_item && !may_end && !input.is_empty();
+        assert!(first <= seen.len() || !is_due, "late after {prefix:?} of {case}");
     }
 }

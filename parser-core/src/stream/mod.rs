@@ -307,7 +307,12 @@ impl<I: Text + ?Sized> Stream<I> {
     fn mismatch(&mut self) -> Result<Step, Error> {
         let (window, is_open) = self.engine_window();
         let encoded = self.grammar.encode_any_length(window);
-        if !is_open && blank::is_blank(&self.grammar, encoded.subject()) {
+        let fits = window.length() <= self.grammar.options().max_input;
+        if fits && blank::is_blank(&self.grammar, encoded.subject()) {
+            // No item can follow this skipped text, but the end of the input still may.
+            if is_open {
+                return self.buffer.fault().map_or(Ok(Step::Waiting), Err);
+            }
             self.buffer.start += window.length();
             return Ok(Step::Passed);
         }

@@ -9,6 +9,22 @@ use memoparse_tests::modes::every_mode;
 use super::{drain, peg};
 
 #[test]
+fn skipped_text_alone_ends_cleanly_even_where_no_item_can_match() {
+    for rules in ["S <- S S", "S <- !'' 'a'", "S <- $unset $unset< 'a' >"] {
+        let grammar = peg(&format!("{rules}\n%whitespace <- ' '?"));
+        for more in ["", "a"] {
+            let mut stream = Stream::new(&grammar).unwrap();
+            stream.push_str(" ");
+            assert!(drain(&mut stream).is_empty());
+            stream.push_str(more);
+            stream.close();
+            let next = stream.next_match().map(|item| item.is_some()).map_err(|it| it.kind());
+            assert_eq!(next, if more.is_empty() { Ok(false) } else { Err(ErrorKind::Mismatch) });
+        }
+    }
+}
+
+#[test]
 fn skipped_text_after_an_item_does_not_hold_it_back() {
     let space = r"%whitespace <- ([ \n] / '/*' (!'*/' .)* '*/')*";
     for (rules, item) in [
