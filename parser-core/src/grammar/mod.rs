@@ -44,7 +44,7 @@ pub(crate) use precedence::Alternative;
 #[cfg(feature = "diagram")]
 pub(crate) use print::sketch;
 pub(crate) use print::to_peg;
-pub(crate) use rules::{Definition, Origin, RuleId, Rules, Source};
+pub(crate) use rules::{Definition, LONGEST_NAME, Origin, RuleId, Rules, Source};
 pub use shape::Shape;
 pub(crate) use spelling::{closest, no_such_rule};
 pub(crate) use standing::Standing;

@@ -13,6 +13,10 @@ use crate::options::Options;
 /// An index into [`Rules::definitions`].
 pub(crate) type RuleId = usize;
 
+/// The bytes of a name in a grammar file. Each message about a rule, and each of its printed nodes,
+/// holds a copy of it.
+pub(crate) const LONGEST_NAME: usize = 1000;
+
 /// A grammar file.
 #[derive(Debug)]
 pub(crate) struct Source {

@@ -8,7 +8,9 @@ use rustc_hash::FxBuildHasher;
 use super::Notation;
 use super::mistake::{Explain, mistake};
 use crate::error::{Error, ErrorKind};
-use crate::grammar::{Expr, Kind, Label, LabelKind, Origin, Remark, Severity, Source};
+use crate::grammar::{
+    Expr, Kind, LONGEST_NAME, Label, LabelKind, Origin, Remark, Severity, Source,
+};
 use crate::options::{Limit, Native, Options};
 use crate::prelude::*;
 
@@ -23,8 +25,6 @@ pub(super) type Word<'i> = (&'i str, Span);
 /// How deeply a notation's own rules may nest while it reads a file. That is enough for the deepest
 /// expression that a grammar may have, and shallow enough to drop one without overflowing the stack.
 const DEEPEST_SYNTAX: usize = 1500;
-/// Each message about a rule, and each of its printed nodes, holds a copy of its name.
-const LONGEST_NAME: usize = 1000;
 
 /// What a `Kind::Call` in a draft stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

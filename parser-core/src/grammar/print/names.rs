@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::grammar::{Class, Rules};
+use crate::grammar::{Class, LONGEST_NAME, Rules};
 
 static FIRST: LazyLock<Class> =
     LazyLock::new(|| Class::unicode("XID_Start").expect("a property of Unicode"));
@@ -29,13 +29,15 @@ impl<'a> Names<'a> {
     /// name may be one of the grammar's.
     pub fn give(&mut self, wanted: &str, hidden: bool, own: bool) -> String {
         let stem = self.spellable(wanted, hidden);
-        let mut name = stem.clone();
+        let mut name = shortened(&stem, LONGEST_NAME).to_owned();
         while self.given.contains(&name)
             || (self.reserved.contains(&*name) && !(own && name == wanted))
         {
             let number = self.last_number.entry(stem.clone()).or_insert(1);
             *number += 1;
-            name = format!("{}_{number}", stem.trim_end_matches('_'));
+            let suffix = format!("_{number}");
+            let stem = shortened(stem.trim_end_matches('_'), LONGEST_NAME - suffix.len());
+            name = format!("{stem}{suffix}");
         }
         self.given.insert(name.clone());
         name
@@ -58,4 +60,9 @@ impl<'a> Names<'a> {
             _ => format!("rule_{}", name.trim_start_matches('_')),
         }
     }
+}
+
+/// A name may not end in a hyphen.
+fn shortened(name: &str, longest: usize) -> &str {
+    name[..name.floor_char_boundary(longest)].trim_end_matches('-')
 }

@@ -93,3 +93,16 @@ fn bundled_grammars_pass_lint_and_load_again() {
     assert_eq!(lua.lint(), []);
     assert!(file(Peg, &lua.to_peg()).lint().iter().all(|finding| finding.code() == "prose"));
 }
+
+#[test]
+fn made_up_names_are_short_enough_to_load() {
+    let long = "é".repeat(600);
+    let lexed = format!("grammar G; a : '{long}x' '{long}y' ;");
+    let namesakes = format!("S ::= {0}.a {0}.b\n{0}.a ::= 'x'\n{0}.b ::= 'y'", &long[..998]);
+    let hyphens = GrammarBuilder::new().rule(&"a-".repeat(600), "xy").build().unwrap();
+    for grammar in [file(memoparse::Notation::Ebnf, &namesakes).load().unwrap(), hyphens] {
+        assert_language(&Grammar::from_peg(&grammar.to_peg()).unwrap(), &["xy"], &["x"]);
+    }
+    let printed = file(memoparse::Notation::Antlr, &lexed).load().unwrap().to_peg();
+    assert!(file(Peg, &printed).lint().iter().map(|finding| finding.code()).eq(["prose"; 2]));
+}
