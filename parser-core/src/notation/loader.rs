@@ -1,29 +1,21 @@
 //! From the bytes of grammar files to a grammar.
 
-use std::{fmt, fs, io::Read, path::Path, sync::Arc};
+mod assembly;
+mod file;
 
-use rustc_hash::FxHashSet;
+use std::path::Path;
 
+pub(super) use assembly::read_draft;
+
+use super::Notation;
 use super::decode::decode;
-use super::draft::Draft;
 use super::escapes::DOUBTFUL_ESCAPE;
-use super::line_ends::{lone_returns, with_line_feeds};
-use super::link::{Linked, link};
-use super::scope::Scope;
-use super::whitespace::is_directive;
-use super::words::end_words;
-use super::{Notation, abnf, advice, cfg, ebnf, peg};
 use crate::engine::Grammar;
-use crate::error::{Error, ErrorKind};
-use crate::grammar::{Finding, Origin, Remark, RuleId, Rules, Severity, Source, lint};
-use crate::options::{Limit, Options};
-
-/// No setting lets a grammar file be longer, so its offsets fit in 32 bits.
-const LONGEST_FILE: usize = 256 << 20;
-/// A file may have this many bytes for each expression that the limit allows, or that the default
-/// limit does.
-const BYTES_PER_EXPRESSION: usize = 16;
-const STRAY_RETURN: &str = "stray-return";
+use crate::error::Error;
+use crate::grammar::{Finding, Severity};
+use crate::options::Options;
+use assembly::Assembly;
+use file::File;
 
 /// Loads a [`Grammar`] from one or more grammar files.
 ///
@@ -46,23 +38,6 @@ pub struct Loader {
     files: Vec<File>,
     start: Option<String>,
     options: Options,
-}
-
-#[derive(Clone)]
-struct File {
-    name: Option<String>,
-    notation: Notation,
-    bytes: Vec<u8>,
-    /// The caller gave it, and it was not found through an import.
-    #[cfg_attr(not(feature = "antlr"), allow(dead_code))]
-    is_given: bool,
-}
-
-/// A grammar as far as it could be put together, and all that is wrong with it.
-struct Assembly {
-    rules: Rules,
-    start: Option<RuleId>,
-    findings: Vec<Finding>,
 }
 
 impl Loader {
@@ -191,164 +166,6 @@ impl Loader {
     pub(super) fn limits(&self) -> &Options {
         &self.options
     }
-
-    /// Whether a lone CR is read as a line end. It is, unless the grammar has fewer faults without
-    /// that, as it has if a stray one stands in the middle of a comment.
-    fn returns_end_lines(&self) -> bool {
-        let has_lone_return = |file: &File| {
-            let decoded = file.bytes.contains(&b'\r').then(|| decode(&file.bytes).ok()).flatten();
-            decoded.is_some_and(|it| !lone_returns(&it.text, file.notation).is_empty())
-        };
-        let faults = |returns_end_lines| {
-            let Ok(Assembly { findings, .. }) = self.assemble(false, returns_end_lines) else {
-                return [usize::MAX; 2];
-            };
-            let others = || findings.iter().filter(|it| it.code() != STRAY_RETURN);
-            [Severity::Error, Severity::Warning]
-                .map(|it| others().filter(|other| other.severity() == it).count())
-        };
-        !self.files.iter().any(has_lone_return) || faults(true) <= faults(false)
-    }
-
-    /// A specification's grammar loads in spite of undefined names that its start rule cannot
-    /// reach. A `strict` reading calls them errors all the same, and adds lint's findings.
-    fn assemble(&self, strict: bool, returns_end_lines: bool) -> Result<Assembly, Vec<Finding>> {
-        let mut remarks = Vec::new();
-        let linked = self.link(returns_end_lines, &mut remarks);
-        let notation = self.files[0].notation;
-        let built = linked.and_then(|mut linked| {
-            end_words(&mut linked, &self.options)?;
-            #[cfg(feature = "pest")]
-            super::pest::lower(&mut linked, &self.options)?;
-            remarks.extend(linked.remarks);
-            let mut rules = Rules::unchecked(linked.definitions, linked.alphabet, &self.options)?;
-            (rules.leading, rules.gaps) = (linked.leading, linked.gaps);
-            (rules.entries, rules.own) = (linked.entries, linked.own);
-            rules.caseless_names = notation == Notation::Abnf;
-            rules.is_specification = matches!(notation, Notation::Abnf | Notation::Ebnf);
-            if let (true, Ok(start)) = (linked.starts_by_default, &linked.start) {
-                remarks.extend(advice::on_start(&rules, *start));
-            }
-            remarks.extend(advice::on_skipped_tokens(&rules));
-            #[cfg(feature = "antlr")]
-            if notation == Notation::Antlr {
-                remarks.extend(super::antlr::check_recursion(&rules));
-            }
-            Ok((rules, linked.start))
-        });
-        let (mut rules, start) = built.map_err(|error| {
-            let code = if matches!(error.kind(), ErrorKind::Limit(_)) { "limit" } else { "syntax" };
-            [Remark::findings(remarks.clone()), vec![Finding::error(code, error)]].concat()
-        })?;
-
-        let reached = rules.reachable(start.clone().ok());
-        let mut gaps: Vec<_> = rules.gaps.iter().collect();
-        gaps.sort_by_key(|(rule, _)| !reached[*rule]);
-        let mut seen = FxHashSet::default();
-        let is_strict = strict || matches!(notation, Notation::Peg | Notation::Pest);
-        for (rule, gap) in gaps.into_iter().filter(|(_, gap)| seen.insert(&gap.message)) {
-            match (reached[*rule], gap.code == "prose", is_strict) {
-                (true, ..) | (false, false, true) => remarks.push(gap.clone()),
-                (false, true, false) => {}
-                _ => remarks.push(gap.clone().with_severity(Severity::Warning)),
-            }
-        }
-        rules.gaps.retain(|(_, gap)| gap.severity == Severity::Error);
-
-        if strict {
-            remarks.extend(lint(&rules, start.clone().ok()));
-            #[cfg(feature = "antlr")]
-            remarks.extend(super::antlr::on_tokens(&rules));
-        }
-        remarks.extend(rules.faults());
-        let mut findings = Remark::findings(remarks);
-        let start = start.map_err(|error| findings.push(Finding::error("undefined-rule", error)));
-        Finding::sort(&mut findings);
-        Ok(Assembly { rules, start: start.ok(), findings })
-    }
-
-    fn link(&self, returns_end_lines: bool, remarks: &mut Vec<Remark>) -> Result<Linked, Error> {
-        let start = self.start.as_deref();
-        self.read_files(returns_end_lines, remarks, |scopes, core| {
-            #[cfg(feature = "antlr")]
-            if self.files.iter().any(|file| file.notation == Notation::Antlr) {
-                let given = Vec::from_iter(self.files.iter().map(|file| file.is_given));
-                return super::antlr::link(&scopes, &given, start, &self.options);
-            }
-            Ok(link(scopes, core, start))
-        })?
-    }
-
-    /// Gives `look` the files as they are written, ABNF's core rules, and the caller's start rule.
-    #[cfg(feature = "diagram")]
-    pub(super) fn with_scopes<T>(
-        &self,
-        look: impl for<'i> FnOnce(Vec<Scope<'i>>, Option<Scope<'i>>, Option<&str>) -> T,
-    ) -> Result<T, Error> {
-        self.read_files(self.returns_end_lines(), &mut Vec::new(), |scopes, core| {
-            look(scopes, core, self.start.as_deref())
-        })
-    }
-
-    fn read_files<T>(
-        &self,
-        returns_end_lines: bool,
-        remarks: &mut Vec<Remark>,
-        then: impl for<'i> FnOnce(Vec<Scope<'i>>, Option<Scope<'i>>) -> T,
-    ) -> Result<T, Error> {
-        let sources =
-            self.files.iter().map(|file| file.source(&self.options, returns_end_lines, remarks));
-        let sources = sources.collect::<Result<Vec<_>, _>>()?;
-        let scopes = self.files.iter().zip(&sources);
-        let scopes = scopes.map(|(file, source)| read(source, file.notation, &self.options));
-        let scopes = scopes.collect::<Result<Vec<_>, _>>()?;
-        // A `.g4` file may import all its rules.
-        if scopes[0].names().all(is_directive) && self.files[0].notation != Notation::Antlr {
-            remarks.extend(scopes[0].draft.remarks.iter().cloned());
-            let help = self.files[0].notation.form();
-            let error = Error::new(ErrorKind::Grammar, "the grammar has no rules").with_help(help);
-            return Err(self.files[0].named(error));
-        }
-        let core = Arc::new(Source { name: Some("core rules".into()), text: abnf::CORE.into() });
-        let has_abnf = self.files.iter().any(|file| file.notation == Notation::Abnf);
-        let core = has_abnf.then(|| read(&core, Notation::Abnf, &Options::new())).transpose()?;
-        Ok(then(scopes, core))
-    }
-}
-
-fn read<'i>(
-    source: &'i Arc<Source>,
-    notation: Notation,
-    limits: &Options,
-) -> Result<Scope<'i>, Error> {
-    read_draft(source, notation, limits).map(Scope::new)
-}
-
-pub(super) fn read_draft<'i>(
-    source: &'i Arc<Source>,
-    notation: Notation,
-    limits: &Options,
-) -> Result<Draft<'i>, Error> {
-    match notation {
-        Notation::Peg => Draft::read(source, notation, (peg::file(), peg::explain), limits),
-        Notation::Ebnf => Draft::read(source, notation, (ebnf::file(), ebnf::explain), limits),
-        Notation::Abnf => Draft::read(source, notation, (abnf::file(), abnf::explain), limits),
-        Notation::Cfg => Draft::read(source, notation, (cfg::file(), cfg::explain), limits),
-        #[cfg(feature = "antlr")]
-        Notation::Antlr => {
-            Draft::read(source, notation, (super::antlr::file(), super::antlr::explain), limits)
-        }
-        #[cfg(not(feature = "antlr"))]
-        Notation::Antlr => Err(Error::new(ErrorKind::Grammar, "this build reads no `.g4` files")
-            .with_help("turn on the feature `antlr` of memoparse")),
-        #[cfg(feature = "pest")]
-        Notation::Pest => {
-            Draft::read(source, notation, (super::pest::file(), super::pest::explain), limits)
-        }
-        #[cfg(not(feature = "pest"))]
-        Notation::Pest => Err(Error::new(ErrorKind::Grammar, "this build reads no `.pest` files")
-            .with_help("turn on the feature `pest` of memoparse")),
-    }
 }
 
 /// The first error. A guessed encoding, or a doubtful escape on its line, may be its cause.
@@ -369,74 +186,6 @@ fn refusal(findings: &[Finding]) -> Error {
         0 => error,
         1 => error.with_note("lint lists this error and one more"),
         more => error.with_note(format!("lint lists this error and {more} more")),
-    }
-}
-
-impl File {
-    fn open(path: &Path) -> Result<File, Error> {
-        let (name, mut bytes) = (path.display().to_string(), Vec::new());
-        let unreadable = |error| {
-            Error::new(ErrorKind::Grammar, format!("cannot read the file: {error}")).in_file(&name)
-        };
-        fs::metadata(path).map_err(unreadable)?;
-        let notation = Notation::from_path(path)?;
-        let file = fs::File::open(path).map_err(unreadable)?;
-        file.take(LONGEST_FILE as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        Ok(File { name: Some(name), notation, bytes, is_given: true })
-    }
-
-    #[cfg_attr(not(feature = "antlr"), allow(unused_variables))]
-    fn imports(&self, path: &Path) -> Vec<std::path::PathBuf> {
-        #[cfg(feature = "antlr")]
-        if self.notation == Notation::Antlr
-            && let Ok(source) = self.source(&Options::new(), true, &mut Vec::new())
-        {
-            return super::antlr::imported_files(&source, path);
-        }
-        Vec::new()
-    }
-
-    fn named(&self, error: Error) -> Error {
-        self.name.iter().fold(error, Error::in_file)
-    }
-
-    fn source(
-        &self,
-        limits: &Options,
-        returns_end_lines: bool,
-        remarks: &mut Vec<Remark>,
-    ) -> Result<Arc<Source>, Error> {
-        let expressions = limits.max_grammar_size.max(Options::new().max_grammar_size);
-        let longest = expressions.saturating_mul(BYTES_PER_EXPRESSION).min(LONGEST_FILE);
-        if self.bytes.len() > longest {
-            let message = format!("the grammar file is longer than the limit of {longest} bytes");
-            return Err(self.named(Error::new(ErrorKind::Limit(Limit::GrammarSize), message)));
-        }
-        let decoded = decode(&self.bytes).map_err(|error| self.named(error))?;
-        let returns = lone_returns(&decoded.text, self.notation);
-        let text = with_line_feeds(decoded.text, if returns_end_lines { &returns } else { &[] });
-        let source = Arc::new(Source { name: self.name.clone(), text });
-        if let Some(&at) = returns.first().filter(|_| !returns_end_lines) {
-            let place = Origin::File(source.clone(), at as u32..at as u32 + 1);
-            let message =
-                "this lone CR is read as a space, since a line end here breaks the grammar";
-            let warning = Remark::error(STRAY_RETURN, place, message, "remove it");
-            remarks.push(warning.with_severity(Severity::Warning));
-        }
-        if let Some(at) = decoded.guessed_at {
-            let place = Origin::File(source.clone(), at as u32..at as u32);
-            let message = "the file is not UTF-8, so it was read as Windows-1252";
-            let note = Remark::error("encoding", place, message, "save it as UTF-8");
-            remarks.push(note.with_severity(Severity::Note));
-        }
-        Ok(source)
-    }
-}
-
-impl fmt::Debug for File {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut file = f.debug_struct("File");
-        file.field("name", &self.name).field("notation", &self.notation).finish_non_exhaustive()
     }
 }
 
