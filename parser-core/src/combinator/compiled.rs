@@ -215,11 +215,24 @@ pub(super) fn value<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S>(
         |direct, at, mode| parser.scan(direct, input, at, mode),
     );
     let (tape, end, indices) = grammar.conclude(input, answer, request)?;
-    let mut reader = Reader::new(&tape, input, &indices, grammar.options());
+    let value = read_value(parser, grammar, input, (tape, &indices), state)?;
+    Ok((value, input.part(end..input.length())))
+}
+
+/// Runs the actions of a match, and keeps its tape for the next parse.
+#[inline(always)]
+pub(super) fn read_value<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S>(
+    parser: &P,
+    grammar: &Grammar<I>,
+    input: &'i I,
+    (tape, indices): (Vec<u32>, &[u32]),
+    state: &mut S,
+) -> Result<P::Output, Error> {
+    let mut reader = Reader::new(&tape, input, indices, grammar.options());
     let Ok(value) = parser.read(&mut reader, state) else {
         return Err(grammar.refusal(input, &grammar.encode(input)?, reader.stop()));
     };
     drop(reader);
     direct::recycle(tape);
-    Ok((value, input.part(end..input.length())))
+    Ok(value)
 }

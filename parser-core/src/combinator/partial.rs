@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::compiled::read_value;
 use super::parser::NoState;
 use super::{Compiled, Parser, Reader, Rule, Semantics};
 use crate::direct;
@@ -49,15 +50,7 @@ pub(super) fn partial_value<'i, P: Parser<'i, I, S>, I: Input + ?Sized + 'i, S>(
     else {
         return Ok(None);
     };
-    let value = {
-        let mut reader = Reader::new(&tape, input, &indices, grammar.options());
-        let Ok(value) = parser.read(&mut reader, state) else {
-            return Err(grammar.refusal(input, &grammar.encode(input)?, reader.stop()));
-        };
-        value
-    };
-    direct::recycle(tape);
-    Ok(Some((value, end)))
+    Ok(Some((read_value(parser, grammar, input, (tape, &indices), state)?, end)))
 }
 
 impl<I: Text + ?Sized> Stream<I> {

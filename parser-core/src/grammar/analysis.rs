@@ -93,6 +93,13 @@ impl Facts {
         self.solve(&|rule, known: &[bool]| known[rule] || holds(rule, known))
     }
 
+    /// For each of the `definitions`, whether a match of it can put a node in a tree.
+    pub fn makes_nodes(&self, definitions: &[Definition]) -> Vec<bool> {
+        self.least(|id, known| {
+            !definitions[id].hidden || self.callees[id].iter().any(|&it| known[it])
+        })
+    }
+
     /// A value for each rule, which `update` works out from the values so far. All begin as the
     /// default, and a rule is updated again when one that it calls changes. Values must only grow.
     pub fn solve<T: Copy + Default + Eq>(&self, update: &dyn Fn(RuleId, &[T]) -> T) -> Vec<T> {

@@ -143,9 +143,7 @@ fn hide_below_leaves(
     let (facts, count) = (&unshaped.facts, definitions.len());
     // Recovery only adds to these cycles, so they serve for every kind of parse.
     let cycles = facts.left_when_recovering(&unshaped.definitions);
-    let makes_nodes = facts.least(|id, known| {
-        !definitions[id].hidden || facts.callees[id].iter().any(|&callee| known[callee])
-    });
+    let makes_nodes = facts.makes_nodes(definitions);
     let mut originals = IndexSet::<RuleId, FxBuildHasher>::default();
     let copy_of = |id: RuleId, originals: &mut IndexSet<_, _>| match makes_nodes[id] {
         true => count + originals.insert_full(id).0,

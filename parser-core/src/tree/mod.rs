@@ -4,6 +4,7 @@ mod cursor;
 mod index;
 pub(crate) mod precedence;
 mod print;
+mod retain;
 #[cfg(feature = "serde")]
 mod serialize;
 mod shape;
@@ -15,6 +16,7 @@ use std::{ops::Range, sync::Arc};
 pub use cursor::Cursor;
 pub use print::Printed;
 pub(crate) use print::dot_escaped;
+pub(crate) use retain::retain;
 
 use index::Index;
 

@@ -1,9 +1,8 @@
 //! The part of a [`Shape`](crate::Shape) that applies to a finished tree.
 
-use super::{Node, Tree};
+use super::{Node, Tree, retain};
 use crate::grammar::Rules;
 use crate::input::Input;
-use crate::tape::RECORD;
 
 impl<'i, I: Input + ?Sized> Tree<'i, I> {
     /// Each outermost node of the rules in [`Shape::select`](crate::Shape::select), in order. If no
@@ -40,28 +39,6 @@ impl<'i, I: Input + ?Sized> Tree<'i, I> {
 /// Removes the few nodes that a shaped grammar cannot avoid: left recursion and recovered errors
 /// inside a leaf, and applications of operators inside a leaf or in a hidden rule.
 pub(super) fn prune(records: &mut Vec<u32>, rules: &Rules) {
-    let is_hidden = |at: usize, tag: u32| {
-        at > 0 && rules.definitions.get(tag as usize).is_some_and(|rule| rule.hidden)
-    };
-    // For each open node: where it is in the result, and where it ends in the original.
-    let mut open: Vec<(usize, usize)> = Vec::new();
-    let (mut read, mut written) = (0, 0);
-    loop {
-        while let Some((node, _)) = open.pop_if(|(_, end)| *end <= read) {
-            records[node + 3] = (written - node - RECORD) as u32;
-        }
-        let Some(&[tag, .., size]) = records[read..].first_chunk::<RECORD>() else { break };
-        let end = read + RECORD + size as usize;
-        if is_hidden(read, tag) {
-            read += RECORD;
-            continue;
-        }
-        records.copy_within(read..read + RECORD, written);
-        if size > 0 {
-            open.push((written, end));
-        }
-        written += RECORD;
-        read = if rules.is_leaf(tag as usize) { end } else { read + RECORD };
-    }
-    records.truncate(written);
+    let is_hidden = |tag: u32| rules.definitions.get(tag as usize).is_some_and(|rule| rule.hidden);
+    retain(records, rules, |tag, _, _| !is_hidden(tag));
 }

@@ -10,7 +10,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::form::{Count, Field, Form, Forms, alternative_of, label_on};
 use super::schema::{Marks, mark_of};
 use crate::grammar::{Definition, Expr, Kind, Origin, RuleId, Rules};
-use crate::tape::{ERROR, RECORD};
+use crate::tape::RECORD;
+use crate::tree::retain;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Marker {
@@ -116,15 +117,6 @@ impl Marking<'_> {
     }
 }
 
-/// A node whose children are being read.
-struct Open {
-    /// Where its record is in the result, and where it ends in the original.
-    at: usize,
-    end: usize,
-    /// Where its last child that is no error is in the result.
-    last: usize,
-}
-
 /// Takes the markers out of a tree's records, and gives what they said of each node that is left.
 /// `first` is the first marker's rule, and `shaped` tells which rules are leaves.
 pub(super) fn take_markers(
@@ -132,42 +124,23 @@ pub(super) fn take_markers(
     (first, markers): (RuleId, &[Marker]),
     shaped: &Rules,
 ) -> Vec<Marked> {
-    let (mut said, mut open) = (Vec::<Marked>::new(), Vec::<Open>::new());
-    let (mut read, mut written, mut opened) = (0, 0, Vec::new());
-    loop {
-        while let Some(node) = open.pop_if(|node| node.end <= read) {
-            records[node.at + 3] = (written - node.at - RECORD) as u32;
-        }
-        let Some(&[tag, .., size]) = records[read..].first_chunk::<RECORD>() else { break };
-        let end = read + RECORD + size as usize;
+    let (mut said, mut opened) = (vec![Marked::default()], Vec::new());
+    retain(records, shaped, |tag, kept, parent| {
         let marker = (tag as usize).checked_sub(first).and_then(|index| markers.get(index));
-        if let (Some(marker), Some(parent)) = (marker, open.last()) {
-            match *marker {
-                Marker::Last(mark) => said[parent.last / RECORD].field = mark,
-                Marker::Open => opened.push(written),
-                Marker::Close(mark) => {
-                    let mut at = opened.pop().unwrap_or(written);
-                    while at < written {
-                        said[at / RECORD].field = mark;
-                        at += RECORD + records[at + 3] as usize;
-                    }
+        match marker {
+            None => said.push(Marked::default()),
+            Some(&Marker::Last(mark)) => said[parent.last / RECORD].field = mark,
+            Some(Marker::Open) => opened.push(kept.len()),
+            Some(&Marker::Close(mark)) => {
+                let mut at = opened.pop().unwrap_or(kept.len());
+                while at < kept.len() {
+                    said[at / RECORD].field = mark;
+                    at += RECORD + kept[at + 3] as usize;
                 }
-                Marker::Alternative(mark) => said[parent.at / RECORD].alternative = mark,
             }
-            read = end;
-            continue;
+            Some(&Marker::Alternative(mark)) => said[parent.at / RECORD].alternative = mark,
         }
-        if let Some(parent) = open.last_mut().filter(|_| tag != ERROR) {
-            parent.last = written;
-        }
-        records.copy_within(read..read + RECORD, written);
-        said.push(Marked::default());
-        if size > 0 {
-            open.push(Open { at: written, end, last: written });
-        }
-        written += RECORD;
-        read = if shaped.is_leaf(tag as usize) { end } else { read + RECORD };
-    }
-    records.truncate(written);
+        marker.is_none()
+    });
     said
 }

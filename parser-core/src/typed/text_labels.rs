@@ -6,8 +6,7 @@ use crate::grammar::{Definition, Expr, Kind, Rules};
 /// The definitions, with the new rules after the others.
 pub(super) fn with_text_rules(rules: &Rules) -> Vec<Definition> {
     let facts = &rules.facts;
-    let makes_nodes =
-        facts.least(|id, known| !rules[id].hidden || facts.callees[id].iter().any(|&it| known[it]));
+    let makes_nodes = facts.makes_nodes(&rules.definitions);
     let (mut definitions, mut added) = (rules.definitions.clone(), Vec::new());
     for (id, rule) in definitions.iter_mut().enumerate() {
         // A shape's copy is silent, and a leaf has no children.

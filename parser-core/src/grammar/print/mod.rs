@@ -85,9 +85,7 @@ pub(crate) fn to_peg(rules: &Rules, start: RuleId) -> String {
     let whitespace = rules.leading.iter().flat_map(Expr::calls).next().filter(|_| one_file);
     let mut printer =
         Printer::new(rules, if whitespace.is_some() { Style::Directive } else { Style::Explicit });
-    printer.makes_nodes = rules.facts.least(|rule, known| {
-        !rules[rule].hidden || rules.facts.callees[rule].iter().any(|&callee| known[callee])
-    });
+    printer.makes_nodes = rules.facts.makes_nodes(&rules.definitions);
 
     let mut lines = Vec::from_iter(printer.opening(start));
     printer.call(start, Setting::Plain);
