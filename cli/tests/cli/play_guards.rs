@@ -134,9 +134,11 @@ fn an_edit_keeps_the_imports_and_cannot_add_one() {
 
 #[test]
 fn each_limit_stops_a_parse_and_names_its_option() {
+    // A fast computer would otherwise reach the limit on memory first.
+    const BRIEFLY: &str = "--budget 1s --max-memory 4000M";
     let long = question("S <- A*   A <- 'a' A / 'a'", &"a".repeat(100_000));
     let limits = [
-        ("--budget 1s", endless()),
+        (BRIEFLY, endless()),
         ("--max-steps 1000", long.clone()),
         ("--max-memory 1K", long.clone()),
         ("--max-input 1K", long),
@@ -147,7 +149,7 @@ fn each_limit_stops_a_parse_and_names_its_option() {
         assert_eq!(report["verdict"], "stopped", "{limit}");
         assert_eq!(report["marks"][0]["advice"].as_array().unwrap().last().unwrap(), &help);
     }
-    let served = play("--budget 1s");
+    let served = play(BRIEFLY);
     assert_eq!(served.ask("count", &endless()), Value::Null);
     let mut table = endless();
     table["window"] = json!({ "columns": 10 });
