@@ -230,7 +230,7 @@ pub struct Batch {
 
 #[derive(Debug, Args)]
 pub struct GrammarChoice {
-    /// A .peg, .abnf, .ebnf, .cfg, .g4 or .pest file, or json, toml, lua, arith, english or backtrack
+    /// A .peg, .abnf, .ebnf, .cfg, .g4 or .pest file, or json, toml, lua, python, arith, english or backtrack
     pub grammar: PathBuf,
     /// Start from this rule
     #[arg(long, value_name = "RULE")]

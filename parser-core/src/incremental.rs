@@ -183,7 +183,7 @@ impl Document {
     /// Each error once, in the order of the text. There are none exactly if the text matches.
     /// The first call after an edit finds them, by reading the text around each one again.
     pub fn errors(&self) -> &[Error] {
-        let annotate = |error| self.grammar.with_trap_in(error, &|| self.text());
+        let annotate = |error| self.grammar.with_trap_in(error, self.len(), &|| self.text());
         self.parsed.errors(self.grammar.packrat(), &self.buffer.rope, self.recovering, annotate)
     }
 

@@ -4,19 +4,31 @@ use std::sync::Arc;
 
 use super::{Grammar, Shared};
 use crate::error::{Error, ErrorKind, Stop};
-use crate::grammar::{Remark, traps};
+use crate::grammar::{BareClass, Class, Remark, bare_classes, traps};
 use crate::input::Subject;
 use crate::options::{MemoMode, Native, Options};
 use crate::tape::{Extent, Output};
+
+/// Any grammar may have bare classes, so they are tried only where another parse costs little.
+const LONGEST_FOR_CLASSES: usize = 16 << 10;
+const MOST_CLASSES_TRIED: usize = 4;
+
+/// As [`Traps`], each with the characters that must stand before a mismatch and at it.
+struct BareClasses(Vec<([Class; 2], (Remark, Grammar))>);
 
 /// The first few traps of a grammar, each with the grammar as it would be without it.
 struct Traps(Vec<(Remark, Grammar)>);
 
 impl Grammar {
-    /// As [`Shared::with_trap`], for a text that is put together only if there is a trap.
-    pub(crate) fn with_trap_in<'a>(&self, error: Error, text: &dyn Fn() -> &'a str) -> Error {
+    /// As [`Shared::with_trap`], for a text that is put together only if a trap may explain it.
+    pub(crate) fn with_trap_in<'a>(
+        &self,
+        error: Error,
+        length: usize,
+        text: &dyn Fn() -> &'a str,
+    ) -> Error {
         match error.span().filter(|_| error.kind() == ErrorKind::Mismatch) {
-            Some(span) if !self.shared.traps().0.is_empty() => {
+            Some(span) if length <= LONGEST_FOR_CLASSES || !self.shared.traps().0.is_empty() => {
                 self.shared.with_trap(error, &self.options, Subject::Text(text()), span.start)
             }
             _ => error,
@@ -30,6 +42,27 @@ impl Shared {
             let found = traps(self.rules.unshaped(), self.start).into_iter();
             Traps(found.map(|(trap, mended)| (trap, Grammar::new(mended, self.start))).collect())
         })
+    }
+
+    /// The grammar's bare classes, and the characters before and at `at`, if those could be to blame.
+    fn bare_classes(&self, subject: Subject, at: usize) -> Option<(Arc<BareClasses>, [char; 2])> {
+        let Subject::Text(text) = subject else { return None };
+        let (before, rest) = text.split_at_checked(at)?;
+        let around = [before.chars().next_back()?, rest.chars().next()?];
+        if text.len() > LONGEST_FOR_CLASSES
+            || around[1].is_alphanumeric()
+            || self.rules.is_specification
+        {
+            return None;
+        }
+        let runnable = |BareClass { remark, inside, after, mended }| {
+            ([inside, after], (remark, Grammar::new(mended, self.start)))
+        };
+        let found = || bare_classes(self.rules.unshaped(), self.start).into_iter().map(runnable);
+        Some((
+            self.rules.derived.get_or_make(self.start, || BareClasses(found().collect())),
+            around,
+        ))
     }
 
     /// Adds the trap that explains a mismatch at `at`, if one does: without it, the parse gets
@@ -52,8 +85,15 @@ impl Shared {
                 other => other.is_ok(),
             }
         };
-        let known = self.traps();
-        let Some((trap, _)) = known.0.iter().find(explains) else { return error };
+        let (known, bare) = (self.traps(), self.bare_classes(subject, at));
+        let suspects = bare.iter().flat_map(|(all, around)| {
+            let fits = |classes: &[Class; 2]| {
+                classes.iter().zip(*around).all(|(it, c)| it.contains(c.into()))
+            };
+            all.0.iter().filter(move |(classes, _)| fits(classes)).map(|(_, trap)| trap)
+        });
+        let mut all = known.0.iter().chain(suspects.take(MOST_CLASSES_TRIED));
+        let Some((trap, _)) = all.find(explains) else { return error };
         let place = trap.place.position().map_or(String::new(), |place| format!(" at {place}"));
         let note = format!("this comes from the grammar{place}: {}", trap.message);
         error.with_note(note).with_help(&trap.help)

@@ -141,10 +141,19 @@ fn check(rules: &Rules, rule: &Definition, expr: &Expr, ordered: bool, found: &m
         Kind::Repeat { body, max, .. }
             if ordered && max.is_none_or(|max| max > 1) && rules.facts.is_nullable(body) =>
         {
-            refuse(
-                format!("rule `{name}` repeats something that can match nothing"),
-                "make the repeated part consume input: for example, `e*` in place of `(e?)*`",
-            )
+            let is_empty = |part: &&Expr| rules.facts.is_nullable(part);
+            let mut path = std::iter::successors(Some(&**body), |it| it.children().find(is_empty));
+            let way_out = match path
+                .find_map(|it| if let Kind::Call(id) = it.kind { Some(id) } else { None })
+            {
+                Some(callee) if rules[callee].name != *name => format!(
+                    "`{}` can match nothing: make it consume input, or take it out of the loop",
+                    rules[callee].name
+                ),
+                _ => "make the repeated part consume input: for example, `e*` in place of `(e?)*`"
+                    .into(),
+            };
+            refuse(format!("rule `{name}` repeats something that can match nothing"), &way_out)
         }
         Kind::Call(callee) if ordered && rules[*callee].unordered => {
             let callee = &rules[*callee].name;

@@ -147,7 +147,9 @@ impl<I: Input + ?Sized> Grammar<I> {
             }
         }
         let can_run = modes.iter().any(|mode| mode.memo == suggested);
-        let suggested = if can_run { suggested } else { MemoMode::Auto };
+        // The chart remembers every unordered rule, whichever are named.
+        let is_heeded = self.chart().is_none() || suggested == MemoMode::Off;
+        let suggested = if can_run && is_heeded { suggested } else { MemoMode::Auto };
         Ok(Profile { matched: stats.matched, rules, suggested, modes })
     }
 

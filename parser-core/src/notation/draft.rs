@@ -117,6 +117,7 @@ impl<'i> Draft<'i> {
         let parser = file.compile()?.with_options(options);
         let Err(error) = parser.parse_with_state(&source.text, &mut draft) else {
             super::escapes::check(&mut draft);
+            super::habits::check(&mut draft);
             return draft.with_short_names();
         };
         let span = error.span().unwrap_or_default();

@@ -355,6 +355,12 @@ impl<'i> Linker<'i> {
             }
         };
         let help = match self.suggestion(file, name) {
+            _ if notation == Notation::Cfg && ["ε", "eps", "epsilon"].contains(&name) => {
+                "for the empty text, leave the alternative empty".into()
+            }
+            _ if notation == Notation::Peg && ["EOF", "EOI"].contains(&name) => {
+                format!("define it as `{name} <- !.`, or leave it out: a parse must reach the end")
+            }
             Some(meant) => format!("did you mean `{meant}`?"),
             None if notation == Notation::Cfg => {
                 format!("define it, or write '{name}' in quotes if it is a word")

@@ -11,6 +11,7 @@ mod decode;
 mod draft;
 mod ebnf;
 mod escapes;
+mod habits;
 mod line_ends;
 mod link;
 mod loader;

@@ -355,6 +355,7 @@ pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark)
     let text = draft.source.text.as_str();
     let (before, rest) = text.split_at(at);
     let line = before.rsplit('\n').next().unwrap_or_default();
+    let is_head = line.split_whitespace().count() == 1;
     let help = if ["//", "/*", "--"].iter().any(|mark| rest.starts_with(mark)) {
         "a comment starts with `#`"
     } else if let Ok((mark, span)) = runaway().parse_with_state(text, draft)
@@ -367,6 +368,8 @@ pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark)
         return;
     } else if line.trim_end().ends_with('{') {
         r#"braces hold counts, as in `e{2,4}`, or `error_message "…"`; a grammar file has no actions"#
+    } else if line.ends_with('$') {
+        "the end of the input is `!.`, and `$name` is text that a name remembers"
     } else if line.ends_with(":]") {
         r"write a range or a Unicode class, as in `[a-z]` or `\p{Alphabetic}`"
     } else {
@@ -374,7 +377,11 @@ pub(super) fn explain<'i>(draft: &mut Draft<'i>, at: usize, remark: &mut Remark)
             Some(',') => "rules take no parameters, and parts in a row need no comma",
             Some('(') if remark.message.contains("'<-'") => "rules take no parameters",
             Some('~') => "a call cannot be hidden: define the rule as `~Name`, or name it `_Name`",
+            Some(':') if is_head && !rest.starts_with("::") => {
+                "a rule is written `name <- …`; `:` is for `.g4` files"
+            }
             Some(':') if !rest.starts_with("::") => "a label is a name just before the colon",
+            Some('\\') => r"an escape stands in quotes or a class; for `\d`, write `[0-9]`",
             Some(')' | '>' | ']' | '}') => "remove it, or open it earlier",
             Some('*' | '+' | '?') => "a suffix follows what it repeats, as in `'a'*`",
             _ => return,

@@ -140,7 +140,7 @@ impl<'a> Linter<'a> {
     }
 }
 
-fn called_outside_tokens(rules: &Rules, start: RuleId) -> Vec<bool> {
+pub(super) fn called_outside_tokens(rules: &Rules, start: RuleId) -> Vec<bool> {
     let mut called = vec![false; rules.definitions.len()];
     called[start] = true;
     let mut pending = vec![&rules[start].body];

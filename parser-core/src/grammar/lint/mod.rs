@@ -1,5 +1,7 @@
 //! What is surprising in a grammar that can run. Each check keeps quiet where it is in doubt.
 
+mod bare_classes;
+mod commitments;
 mod coverage;
 mod form;
 mod grouping;
@@ -13,6 +15,7 @@ mod usage;
 use rustc_hash::FxHashSet;
 
 use super::{Expr, Origin, Remark, RuleId, Rules, Severity, print};
+pub(crate) use bare_classes::{BareClass, bare_classes};
 use coverage::Coverage;
 use mend::{Edit, mended};
 
@@ -79,6 +82,7 @@ impl<'a> Linter<'a> {
         }
         self.check_skipped_text(start);
         self.check_lexemes(start);
+        self.check_commitments(start);
         for (id, rule) in self.rules.definitions.iter().enumerate() {
             if !rule.unordered && !rule.standing.is_part() && self.rules.facts.left.contains(id) {
                 self.check_hidden_recursion(id);

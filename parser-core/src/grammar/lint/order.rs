@@ -64,7 +64,10 @@ impl<'a> Linter<'a> {
                 continue;
             };
             let (first, second) = (self.show(rule, winner), self.show(rule, later));
-            let (reason, help) = if self.coverage.is_infallible(winner) {
+            let is_left_out = matches!(&winner.kind, Kind::Seq(parts) if parts.is_empty());
+            let (reason, help) = if is_left_out {
+                ("cannot fail", "an alternative is empty: remove its `/`, or put it last".into())
+            } else if self.coverage.is_infallible(winner) {
                 ("cannot fail", format!("put {first} last, or make it consume input"))
             } else if self.coverage.covers(later, false, std::slice::from_ref(winner)) {
                 ("matches in just the same places", "remove one of the two".into())
@@ -144,7 +147,7 @@ impl<'a> Linter<'a> {
     }
 
     /// What every match of the expression ends with, and whether that is inside a token.
-    fn tail(&self, mut expr: &'a Expr) -> (&'a Expr, bool) {
+    pub(super) fn tail(&self, mut expr: &'a Expr) -> (&'a Expr, bool) {
         let (mut in_token, mut calls) = (false, 0);
         loop {
             expr = match &expr.kind {

@@ -156,3 +156,21 @@ fn ebnf_marks() {
         ]
     ));
 }
+
+#[test]
+fn the_help_fits_a_habit_from_elsewhere() {
+    for (notation, text, help) in [
+        (Peg, "S: 'a' 'b';", "`:` is for `.g4` files"),
+        (Peg, r"S <- \d+", "write `[0-9]`"),
+        (Peg, "S <- 'a' $", "the end of the input is `!.`"),
+        (Peg, "S <- 'a' EOF  EOL <- 'b'", "`EOF <- !.`"),
+        (Peg, "S <- / 'a'", "remove its `/`"),
+        (Peg, "S <- ('a' / End)*  End <- ';' / !.", "`End` can match nothing"),
+        (Cfg, "S -> 'a' S | ε", "leave the alternative empty"),
+    ] {
+        let findings = file(notation, text).lint();
+        let fits =
+            |it: &memoparse::Finding| it.details().help().is_some_and(|it| it.contains(help));
+        assert!(findings.iter().any(fits), "{text}: {findings:?}");
+    }
+}

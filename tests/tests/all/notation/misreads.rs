@@ -58,6 +58,24 @@ fn plain_escapes_get_no_warning() {
 }
 
 #[test]
+fn habits_from_other_notations() {
+    insta::assert_snapshot!(reports(&[
+        (Peg, r"S <- 'a'..'z' / ('0' .. '\x39'+)"),
+        (Peg, r#"S <- '"' .*? '"'"#),
+        (Ebnf, "N ::= [ '-' ] [sign] [ '+' | sign ] [0-9]\nsign ::= '-'"),
+        (Abnf, r#"a = DIGIT* "x""#),
+    ]));
+    let meant = [
+        (Peg, "S <- 'a' . . 'z' / 'ab'..'z' / ('a'*)?  T ::= 'a'*?"),
+        (Ebnf, r#"S ::= [^'"] ['"] [ab] [ ] [|] [signs]  ab ::= 'x'  sign ::= '-'"#),
+        (Abnf, r#"a = DIGIT * "x" DIGIT*"x" (* DIGIT)"#),
+    ];
+    for (notation, text) in meant {
+        assert_eq!(warnings(notation, text), [""; 0], "{text}");
+    }
+}
+
+#[test]
 fn a_class_before_a_rule_is_told_from_its_number() {
     let classes = [
         "A ::= 'a' [01] B ::= 'b'",

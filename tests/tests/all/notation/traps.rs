@@ -10,6 +10,8 @@ const LINES: &str =
     r"File <- Line*  Line <- Word+ '\n'?  Word <- < [a-z]+ >  %whitespace <- [ \t\r\n]*";
 const STRING: &str = r#"Str <- '"' (!'"' .)* '"'  %whitespace <- ([ ] / '#' [^\n]*)*"#;
 const SUM: &str = "Sum <- _ Sum _ '+' _ Num / _ Num  _ <- ' '*  Num <- [0-9]+";
+const COMMITTED: &str = "S <- (Item^[^;]* ';')*  Item <- [a-z]+";
+const BARE: &str = "S <- Name '=' Name  Name <- [a-z] [a-z0-9]*  %whitespace <- ' '*";
 const PREFIX: &str = "E <- E '+' N / '-' E / N  N <- [0-9]";
 
 fn codes(findings: &[Finding]) -> Vec<&'static str> {
@@ -26,6 +28,7 @@ fn each_has_a_warning_with_its_way_out() {
         (Ebnf, "Str ::= '\"' [^\"]* '\"'\n@terminals"),
         (Peg, SUM),
         (Peg, PREFIX),
+        (Peg, COMMITTED),
     ];
     let report = |(notation, text)| {
         let findings = file(notation, text).lint();
@@ -85,6 +88,14 @@ fn relatives_are_found() {
         ],
     );
     assert_all(
+        "endless-commitment",
+        &[
+            "S <- (I^'' ';')+ !.  I <- [a-z]",
+            "S <- '{' L '}'  L <- T*  T <- I^'' ';'  I <- [a-z]",
+            "S <- '[' ('a'^.)* ']'  %whitespace <- ' '*",
+        ],
+    );
+    assert_all(
         "loose-prefix",
         &[
             "E <- E '+' 'n' / '-' E / 'n'",
@@ -122,6 +133,10 @@ fn the_ways_out_and_other_correct_grammars_have_no_findings() {
             "E <- E '.' N / E '!' / E '^' N / '-' E / N  N <- [a-z]",
             "E <- E '+' N / 'return' E / 'if' E 'then' E / N  N <- [0-9]",
             "E ::= E '+' N | '-' E | N  N <- [0-9]",
+            "S <- (&. I^'' ';')*  I <- [a-z]",
+            "S <- (I^'' ',')* I  I <- [a-z]",
+            "S <- &((I^'' ',')* '.') .*  I <- [a-z]",
+            BARE,
         ],
     );
 }
@@ -136,11 +151,13 @@ fn blame(grammar: &Grammar, input: &str) -> Option<String> {
 #[test]
 fn an_error_names_the_trap_that_explains_it() {
     let needed_line_end = LINES.replace(r"'\n'?", r"'\n'");
-    let cases: [(Notation, &str, &str); 4] = [
+    let cases: [(Notation, &str, &str); 6] = [
         (Peg, &needed_line_end, "a b \n\nc\n"),
         (Peg, STRING, "\"#fff\""),
         (Peg, "Let <- 'let' ![a-z] < [a-z0-9]+ >  %whitespace <- ' '*", "let x"),
         (Peg, SUM, " 1+2"),
+        (Peg, COMMITTED, "a;b;"),
+        (Peg, BARE, "x1 = y"),
     ];
     let report =
         |(notation, text, input)| load(notation, text).check(input).unwrap_err().to_string();
@@ -151,8 +168,26 @@ fn an_error_names_the_trap_that_explains_it() {
 }
 
 #[test]
+fn a_mismatch_at_whitespace_names_the_class_before_it() {
+    for (rules, input, class) in [
+        ("S <- '(' [0-9]+ ',' [a-z]+ ')'", "(1, a )", "`[a-z]+`"),
+        ("S <- N ('+' N)*  N <- D+  D <- [0-9]", "1+ 2 +3", "`D+`"),
+        ("S ::= W '=' W  W ::= [a-z]+", "a = b", "`[a-z]+`"),
+        ("S <- [a-z]+", "a # why", "`[a-z]+`"),
+    ] {
+        let grammar = load(Peg, &format!("{rules}  %whitespace <- (' ' / '#' .*)*"));
+        let error = grammar.check(input).unwrap_err();
+        assert!(error.notes().iter().any(|note| note.contains(class)), "{rules}: {error}");
+    }
+}
+
+#[test]
 fn an_error_of_the_input_does_not_blame_the_grammar() {
-    for (text, input) in [(LINES, "a\nb ?"), (STRING, "\"abc"), (SUM, "1+x"), (SUM, " x")] {
+    let others =
+        [(COMMITTED, "a;b"), (BARE, "x+y"), ("S <- < [a-z] [0-9] >  %whitespace <- ' '*", "x 1")];
+    for (text, input) in
+        [(LINES, "a\nb ?"), (STRING, "\"abc"), (SUM, "1+x"), (SUM, " x")].into_iter().chain(others)
+    {
         assert_eq!(blame(&load(Peg, text), input), None, "{text}");
     }
 }
