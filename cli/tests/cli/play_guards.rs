@@ -135,7 +135,7 @@ fn an_edit_keeps_the_imports_and_cannot_add_one() {
 #[test]
 fn each_limit_stops_a_parse_and_names_its_option() {
     // A fast computer would otherwise reach the limit on memory first.
-    const BRIEFLY: &str = "--budget 1s --max-memory 4000M";
+    const BRIEFLY: &str = "--budget 300ms --max-memory 2G";
     let long = question("S <- A*   A <- 'a' A / 'a'", &"a".repeat(100_000));
     let limits = [
         (BRIEFLY, endless()),
@@ -155,7 +155,7 @@ fn each_limit_stops_a_parse_and_names_its_option() {
     table["window"] = json!({ "columns": 10 });
     assert_eq!(
         served.ask("table", &table)["on"]["stop"],
-        "the work took longer than the limit of 1s"
+        "the work took longer than the limit of 300ms"
     );
 }
 
