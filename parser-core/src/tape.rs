@@ -132,11 +132,6 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
-    /// One that a short parse need not grow.
-    pub fn with_room() -> Tape {
-        Tape { words: Vec::with_capacity(64), store: Vec::new() }
-    }
-
     /// Moves the words from `start` on to the store.
     #[inline]
     pub fn store_from(&mut self, start: usize) -> Stored {
@@ -191,19 +186,21 @@ impl Tape {
     }
 
     /// Takes the words, with every reference replaced by what it stands for. The store stays.
+    #[inline]
     pub fn take_flat(&mut self, output: Output, options: &Options) -> Result<Vec<u32>, Stop> {
         let words = std::mem::take(&mut self.words);
-        if self.store.is_empty() {
-            return Ok(words);
-        }
-        let length = expanded_length(&words);
+        if self.store.is_empty() { Ok(words) } else { self.expand(&words, output, options) }
+    }
+
+    fn expand(&self, words: &[u32], output: Output, options: &Options) -> Result<Vec<u32>, Stop> {
+        let length = expanded_length(words);
         if length >= LONGEST_TAPE || length > options.max_memory / size_of::<u32>() {
             return Err(options.exceeded(Limit::Memory, 0));
         }
         let mut flat = Vec::with_capacity(length);
         match output {
-            Output::Tree => self.expand_nodes(&words, &mut flat),
-            _ => self.expand_values(&words, &mut flat),
+            Output::Tree => self.expand_nodes(words, &mut flat),
+            _ => self.expand_values(words, &mut flat),
         }
         Ok(flat)
     }

@@ -214,6 +214,7 @@ impl sealed::Input for str {
         Cow::Borrowed(self)
     }
 
+    #[inline]
     fn encode(&self, _: &Alphabet) -> Encoded<'_, Self> {
         Encoded::Text(self)
     }
@@ -276,6 +277,7 @@ impl sealed::Input for [u8] {
         self.iter().copied().map(char::from).collect()
     }
 
+    #[inline]
     fn encode(&self, _: &Alphabet) -> Encoded<'_, Self> {
         Encoded::Bytes(self)
     }

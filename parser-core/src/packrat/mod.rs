@@ -76,7 +76,7 @@ const SPARE_BYTES: usize = 1 << 16;
 const SHORTEST_RECORDED: usize = 8 << 10;
 
 thread_local! {
-    static SPARE: Cell<Machine> = Cell::default();
+    static SPARE: Cell<Option<Box<Machine>>> = const { Cell::new(None) };
 }
 
 /// The programs of one grammar and start rule, each compiled when it is first needed.
@@ -115,7 +115,8 @@ impl Packrat {
             other = self.program(purpose(), options, false)?;
             &other
         };
-        let (end, mut session, backend) = run_fastest(program, subject, options)?;
+        let mut session = Session::new(program, options);
+        let (end, backend) = run_fastest(program, subject, &mut session)?;
         options.count(backend);
         session.state.context.retire();
         let end = end.filter(|&end| extent == Extent::Prefix || end == subject.bytes().len());
@@ -218,7 +219,8 @@ impl Packrat {
         }
         let recording = Purpose { mode: Mode::Recording, ..purpose.clone() };
         let recording = self.program(recording, options, false)?;
-        let (end, session, _) = run_fastest(&recording, subject, options)?;
+        let mut session = Session::new(&recording, options);
+        let (end, _) = run_fastest(&recording, subject, &mut session)?;
         let State { tape, looked, recorder, mut context, .. } = session.into_state();
         let recorder = recorder.expect("a recording pass has a recorder");
         let (margin, (hints, places)) = (recorder.slack, recorder.finish(looked));
@@ -280,52 +282,51 @@ impl Program {
         source: S,
         table: &mut impl MemoTable<'a, S>,
     ) -> Result<Option<usize>, Stop> {
-        let mut machine = SPARE.try_with(Cell::take).unwrap_or_default();
+        let mut machine = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
         machine.fuel = table.state().refuel(0, 0, 0)?;
         let end = machine.run::<false, _, _>(self, source, table, (0, 0), None)?;
         let steps = &mut table.state().steps;
         *steps = steps.saturating_add_signed(-machine.fuel);
         if machine.capacity() <= SPARE_BYTES {
-            let _ = SPARE.try_with(|spare| spare.set(machine));
+            let _ = SPARE.try_with(|spare| spare.set(Some(machine)));
         }
         Ok(end)
     }
 }
 
 /// Runs a fast or a recording program as native code, if it has that and it comes to an answer.
-/// Otherwise runs it on the machine.
-#[inline]
+/// Otherwise runs it on the machine. The `session` is new, and too large to be worth moving.
+#[inline(always)]
 fn run_fastest<'a>(
     program: &'a Program,
     subject: Subject,
-    options: &'a Options,
-) -> Result<(Option<usize>, Session<'a>, Backend), Stop> {
-    let length = subject.bytes().len();
-    let new_session = || {
-        let mut session = Session::new(program, options);
+    session: &mut Session<'a>,
+) -> Result<(Option<usize>, Backend), Stop> {
+    let (length, options) = (subject.bytes().len(), session.state.options);
+    let begin = |session: &mut Session| {
         if program.plan.mode == Mode::Recording {
             session.state.recorder = Some(Box::new(Recorder::new(&program.plan, length)));
             // Recovery goes over a text again and again.
             session.omits_cheap_results = program.plan.recovering && options.memo == MemoMode::Auto;
         }
-        session
+        session.state.make_room_for(length);
     };
     #[cfg(feature = "jit")]
     if !program.plan.recovering
         && let Some(code) = program.native.code(&program.plan, length, options)
     {
-        let mut session = new_session();
-        match code.run(&mut session, subject) {
-            native::Verdict::Matched(end) => return Ok((Some(end), session, Backend::Native)),
-            native::Verdict::Mismatch => return Ok((None, session, Backend::Native)),
-            native::Verdict::GaveUp => {}
+        begin(session);
+        match code.run(session, subject) {
+            native::Verdict::Matched(end) => return Ok((Some(end), Backend::Native)),
+            native::Verdict::Mismatch => return Ok((None, Backend::Native)),
+            native::Verdict::GaveUp => *session = Session::new(program, options),
         }
     }
-    let mut session = new_session();
-    let end = program.run(Slice::new(&subject), &mut session)?;
+    begin(session);
+    let end = program.run(Slice::new(&subject), session)?;
     #[cfg(feature = "jit")]
     if options.native == crate::options::Native::Auto {
         program.native.note_steps(session.state.steps, length);
     }
-    Ok((end, session, Backend::Machine))
+    Ok((end, Backend::Machine))
 }

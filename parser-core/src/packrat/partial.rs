@@ -97,6 +97,7 @@ impl Partial {
         {
             use super::native::Verdict;
             let mut session = Session::new(program, options);
+            session.state.make_room_for(subject.bytes().len());
             let verdict = code.run(&mut session, subject);
             // Native code knows only the furthest position at which a test began.
             let reach = session.state.looked as usize + program.code.longest_test;
@@ -111,6 +112,7 @@ impl Partial {
             Some(parked) => parked.into_session(program, options),
             None => {
                 let mut session = Session::new(program, options);
+                session.state.make_room_for(subject.bytes().len());
                 (machine.fuel, machine.is_in_tail) = (session.state.refuel(0, 0, 0)?, false);
                 session
             }

@@ -69,6 +69,7 @@ pub(crate) struct Seeds {
 }
 
 impl Seeds {
+    #[inline(always)]
     pub(super) fn new(rules: usize) -> Self {
         Seeds { top: vec![NONE; rules], ..Seeds::default() }
     }

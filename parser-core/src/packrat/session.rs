@@ -160,6 +160,7 @@ impl<'a, S: Source> MemoTable<'a, S> for Session<'a> {
 }
 
 impl<'a> Session<'a> {
+    #[inline(always)]
     pub fn new(program: &'a Program, options: &'a Options) -> Self {
         Session {
             state: State::new(&program.plan, options),

@@ -12,7 +12,7 @@ use crate::error::Stop;
 use crate::input::Scan;
 use crate::options::{Limit, Options};
 use crate::plan::{MemoId, Plan};
-use crate::tape::{LONGEST_TAPE, Tape};
+use crate::tape::{LONGEST_TAPE, RECORD, Tape};
 
 /// How many steps pass between two looks at the limits.
 const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
@@ -116,11 +116,12 @@ pub(crate) trait MemoTable<'a, S: Source> {
 }
 
 impl<'a> State<'a> {
+    #[inline(always)]
     pub(super) fn new(plan: &'a Plan, options: &'a Options) -> Self {
         State {
             plan,
             options,
-            tape: if plan.silent { Tape::default() } else { Tape::with_room() },
+            tape: Tape::default(),
             skipped: Skipped::default(),
             seeds: Seeds::new(plan.left_rules),
             context: Context::new(plan.accesses.slots),
@@ -129,6 +130,15 @@ impl<'a> State<'a> {
             tracker: None,
             shortcuts: None,
             recorder: None,
+        }
+    }
+
+    /// Spares the parse of a short input from growing its empty tape.
+    #[inline(always)]
+    pub(super) fn make_room_for(&mut self, input_length: usize) {
+        if !self.plan.silent {
+            let nodes = 2 * input_length.clamp(4, 32);
+            self.tape.words = Vec::with_capacity(nodes * RECORD);
         }
     }
 

@@ -76,6 +76,8 @@ pub(crate) struct Store {
     pub(super) effects: IndexSet<Effect, FxBuildHasher>,
     assignments: [Assignment; RECENT],
     projections: [Projection; RECENT],
+    /// Whether either holds anything.
+    has_recent: bool,
     /// Where several texts of a stack are put together.
     joined: Vec<u8>,
 }
@@ -111,6 +113,7 @@ impl Store {
                 effects,
                 assignments,
                 projections,
+                has_recent: false,
                 joined,
             })
         });
@@ -125,16 +128,27 @@ impl Store {
         if self.bytes() + self.joined.capacity() > SPARE_BYTES {
             return;
         }
-        let Store { contexts, filled, texts, cells, effects, assignments, projections, joined } =
-            &mut *self;
+        let Store {
+            contexts,
+            filled,
+            texts,
+            cells,
+            effects,
+            assignments,
+            projections,
+            joined,
+            has_recent,
+        } = &mut *self;
         contexts.clear();
         filled.clear();
         texts.clear();
         cells.clear();
         effects.clear();
         joined.clear();
-        assignments.fill(Assignment::default());
-        projections.fill(Projection::default());
+        if std::mem::take(has_recent) {
+            assignments.fill(Assignment::default());
+            projections.fill(Projection::default());
+        }
         let _ = SPARE.try_with(|spare| spare.set(Some(self)));
     }
 
@@ -186,7 +200,7 @@ impl Store {
         }
         let text = self.intern(text);
         let to = self.with(from, slot, text);
-        self.assignments[index] = Assignment { from, slot, text, to };
+        (self.assignments[index], self.has_recent) = (Assignment { from, slot, text, to }, true);
         to
     }
 
@@ -201,7 +215,7 @@ impl Store {
         let to = self.changed(NOTHING, |store, values| {
             slots(names).for_each(|slot| values[slot] = store.get(from, slot as SlotId))
         });
-        self.projections[index] = Projection { names, from, to };
+        (self.projections[index], self.has_recent) = (Projection { names, from, to }, true);
         to
     }
 
