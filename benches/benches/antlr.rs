@@ -1,6 +1,6 @@
 //! ANTLR's grammars to a tree, beside the Java parsers that ANTLR generates.
 //!
-//! `cargo bench --bench antlr -- SUITE [--peer=Antlr.java --jar=JAR] [--command=BINARY] [NAME…]`
+//! `cargo bench -p memoparse-benches --bench antlr -- SUITE [--peer=Antlr.java --jar=JAR] [--command=BINARY] [NAME…]`
 //!
 //! `SUITE` has a folder for each grammar, and a `cases.jsonl` whose lines have `grammar`, `start`,
 //! `text` and `expect`. The peer is run as `Antlr.java time GRAMMAR START FILE…`, and prints the seconds

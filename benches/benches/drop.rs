@@ -1,4 +1,4 @@
-//! The drop from exponential to polynomial: `cargo bench --bench drop [-- FILE.svg]`.
+//! The drop from exponential to polynomial: `cargo bench -p memoparse-benches --bench drop [-- FILE.svg]`.
 
 // The measuring code is that of `memoparse bench`. As a crate, it would bring the command's
 // dependencies into every benchmark.

@@ -1,7 +1,7 @@
 //! How long the language server takes over a keystroke in 1 MB, as an editor sees it: from writing
 //! the change to having read the errors.
 //!
-//! `cargo build --release && cargo bench --profile release --bench lsp -- [BINARY]`
+//! `cargo build --release && cargo bench -p memoparse-benches --profile release --bench lsp -- [BINARY]`
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! Compares the verdicts of the `lua` grammar with those of `luac5.4 -p`.
 //!
-//! `cargo bench --bench luac -- [--mutations=N] [--seed=N] FOLDER…` tries each `.lua` file in the
+//! `cargo bench -p memoparse-benches --bench luac -- [--mutations=N] [--seed=N] FOLDER…` tries each `.lua` file in the
 //! folders, and N one-token mutations of each. It fails if the two disagree.
 
 use std::io::{self, Write};

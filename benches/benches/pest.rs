@@ -1,6 +1,6 @@
 //! `.pest` files to a tree, beside the parsers that `pest_derive` makes of them.
 //!
-//! `MEMOPARSE_PEST_SUITE=FOLDER cargo bench --profile release --bench pest --features pest -- [NAME]`
+//! `MEMOPARSE_PEST_SUITE=FOLDER cargo bench -p memoparse-benches --profile release --bench pest --features pest -- [NAME]`
 //!
 //! The folder holds the grammars, and `cases.jsonl`. Each line of that has `grammar`, `start`, `text`
 //! and `expect`. Only the cases that expect `accept` are timed.

@@ -1,6 +1,6 @@
 //! How often one recovering parse reports just the three mistakes that were made in a file.
 //!
-//! `cargo bench --bench recovery -- [--trials=N] [--seed=N] [--show] FOLDER…` tries the `.json` and
+//! `cargo bench -p memoparse-benches --bench recovery -- [--trials=N] [--seed=N] [--show] FOLDER…` tries the `.json` and
 //! `.lua` files in each folder. `--show` prints each trial that falls short.
 
 use std::{error::Error, path::Path};

@@ -1,6 +1,6 @@
 //! What typed trees cost: walking one beside walking it by hand, and building with the derive.
 //!
-//! `cargo bench --bench typed --features derive -- FILE.json… [--build=GRAMMAR]`
+//! `cargo bench -p memoparse-benches --bench typed --features derive -- FILE.json… [--build=GRAMMAR]`
 
 use std::{error::Error, fs, hint::black_box, path::Path, process::Command, time::Instant};
 

@@ -22,7 +22,7 @@ use report::Outcome;
 use rows::{ROWS, Row};
 
 const USAGE: &str = "\
-cargo bench --bench peers --features peers,jit -- [FOLDER…] [ROW…] [OPTION…]
+cargo bench -p memoparse-benches --bench peers --features peers,jit -- [FOLDER…] [ROW…] [OPTION…]
 
 FOLDER           holds .json, .toml and .lua files; a kind that is missing is generated
 ROW              runs the rows whose names start with this

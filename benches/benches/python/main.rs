@@ -1,6 +1,6 @@
 //! The bundled `python` beside CPython 3.12: whether they agree, and how fast each is.
 //!
-//! `cargo bench --bench python -- [--python=PROGRAM] [--mutations=N] FOLDER…` reads each `.py` file in
+//! `cargo bench -p memoparse-benches --bench python -- [--python=PROGRAM] [--mutations=N] FOLDER…` reads each `.py` file in
 //! UTF-8 under the folders. With `--mutations` it compares verdicts, and otherwise speeds.
 
 mod agreement;

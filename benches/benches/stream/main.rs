@@ -1,6 +1,6 @@
 //! Streams: RESP in chunks beside winnow, an item that comes a byte at a time, and `check --stream`.
 //!
-//! `cargo bench --bench stream --features winnow`. The last rows need the command: build it with
+//! `cargo bench -p memoparse-benches --bench stream --features winnow`. The last rows need the command: build it with
 //! `cargo build --release`, or name it with `-- --cli=FILE`. `resp`, `bytes` or `cli` picks rows.
 
 mod command;
