@@ -261,7 +261,7 @@ pub struct Engine {
     /// The memory that the table may take; a full table forgets, and the answer is the same
     #[arg(long, value_name = "SIZE", value_parser = size::bytes, help_heading = "Engine")]
     pub table_budget: Option<usize>,
-    /// The longest input; at most 4G
+    /// The longest input; more than 4G counts as 4G
     #[arg(long, value_name = "SIZE", value_parser = size::bytes, default_value = "1G")]
     #[arg(help_heading = "Limits")]
     pub max_input: usize,

@@ -5,7 +5,7 @@ use std::path::Path;
 use memoparse::{Error, Finding, Grammar, Loader, MemoMode, Notation, Options};
 use memoparse_grammars::Bundled;
 
-use crate::arguments::{Engine, GrammarChoice};
+use crate::arguments::{Batch, Engine, GrammarChoice};
 use crate::report::{Abort, Diagnostic, Sink};
 
 /// A grammar, and for a bundled format also its rules beyond syntax.
@@ -112,6 +112,23 @@ impl Language {
             }
         }
         Ok(language)
+    }
+
+    /// As [`Language::load`]. It also tells when the grammar stands among the inputs.
+    pub fn of_batch(batch: &Batch, sink: &mut dyn Sink) -> Result<Language, Abort> {
+        let is_grammar = |path: &Path| {
+            Notation::from_path(path).is_ok() || path.to_str().and_then(Bundled::find).is_some()
+        };
+        let first = &batch.grammar.grammar;
+        if !is_grammar(first)
+            && first.is_file()
+            && let Some(meant) = batch.files.iter().find(|path| is_grammar(path))
+        {
+            let (first, meant) = (first.display(), meant.display());
+            let help = format!("the grammar comes first: `{meant} {first}`");
+            return Err(Diagnostic::usage(format!("`{first}` is not a grammar"), help).into());
+        }
+        Language::load(&batch.grammar, &batch.engine, sink)
     }
 
     /// Why the start rule may not be the one that was meant, and a likelier one.

@@ -45,7 +45,7 @@ pub fn run(command: &Command, console: &mut Console) -> Result<(), Abort> {
 }
 
 fn load_and_run(task: &impl Task, batch: &Batch, console: &mut Console) -> Result<(), Abort> {
-    let mut language = Language::load(&batch.grammar, &batch.engine, console)?;
+    let mut language = Language::of_batch(batch, console)?;
     if task.streaming().is_some() {
         batch::prepare_for_streams(&mut language)?;
     }

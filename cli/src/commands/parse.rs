@@ -23,7 +23,7 @@ pub fn load(
     Parse { batch, printing, .. }: &Parse,
     console: &mut Console,
 ) -> Result<Language, Abort> {
-    let mut language = Language::load(&batch.grammar, &batch.engine, console)?;
+    let mut language = Language::of_batch(batch, console)?;
     if printing.format == Format::Value && language.bundled.is_none() {
         let message = "only a bundled grammar, from its own start rule, has a typed value";
         return Err(Diagnostic::usage(message, "`--format json` prints the tree as JSON").into());

@@ -96,7 +96,15 @@ impl<'a> Source<'a> {
     }
 
     pub fn unreadable(self, cause: &io::Error) -> Diagnostic {
-        Diagnostic::io(&self.name(), "read the input", cause)
+        let (name, is_missing) = (self.name(), cause.kind() == io::ErrorKind::NotFound);
+        let help = match &*name {
+            "json" => Some("for statistics as JSON, write `--stats=json`"),
+            _ if name.contains(|c| ",;=+()[]{}<>\"".contains(c)) => {
+                Some("to parse this very text, put `--text` before it")
+            }
+            _ => None,
+        };
+        Diagnostic::io_with_help(&name, "read the input", cause, help.filter(|_| is_missing))
     }
 
     pub fn read(self, limit: usize) -> Result<Vec<u8>, Diagnostic> {

@@ -77,10 +77,14 @@ impl Diagnostic {
 
     /// `action` is what could not be done, such as "read the file".
     pub fn io(file: &str, action: &str, cause: &io::Error) -> Self {
+        Self::io_with_help(file, action, cause, None)
+    }
+
+    pub fn io_with_help(file: &str, action: &str, cause: &io::Error, help: Option<&str>) -> Self {
         let cause = cause.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
         let error = Error::new(ErrorKind::Grammar, format!("cannot {action}: {cause}"));
-        Self::error(error.in_file(file)).of_kind("io")
+        Self::error(help.into_iter().fold(error.in_file(file), Error::with_help)).of_kind("io")
     }
 
     fn new(severity: Severity, status: Status, error: &Error) -> Self {

@@ -10,6 +10,17 @@ fn help(sandbox: &Sandbox, arguments: &str) -> String {
 }
 
 #[test]
+fn an_argument_in_the_wrong_place_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.peg", "A <- 'a'").write("in.txt", "a");
+    assert_eq!(help(&sandbox, "in.txt g.peg"), "the grammar comes first: `g.peg in.txt`");
+    assert_eq!(help(&sandbox, "in.txt toml"), "the grammar comes first: `toml in.txt`");
+    assert!(help(&sandbox, "g.peg 1,2").contains("`--text`"));
+    assert!(help(&sandbox, "g.peg json").contains("`--stats=json`"));
+    assert_eq!(help(&sandbox, "g.peg lost.txt"), "");
+}
+
+#[test]
 fn octets_are_suggested_where_they_would_match() {
     let sandbox = Sandbox::new();
     sandbox.write("g.abnf", "a = *(ALPHA / %xC2-DF %x80-BF)");
