@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Grammar, Shared};
 use crate::error::{Error, ErrorKind, Stop};
-use crate::grammar::{BareClass, Class, Remark, bare_classes, traps};
+use crate::grammar::{BareClass, Class, Remark, bare_classes, may_be_skipped, traps};
 use crate::input::Subject;
 use crate::options::{MemoMode, Native, Options};
 use crate::tape::{Extent, Output};
@@ -13,8 +13,8 @@ use crate::tape::{Extent, Output};
 const LONGEST_FOR_CLASSES: usize = 16 << 10;
 const MOST_CLASSES_TRIED: usize = 4;
 
-/// As [`Traps`], each with the characters that must stand before a mismatch and at it.
-struct BareClasses(Vec<([Class; 2], (Remark, Grammar))>);
+/// As [`Traps`], each with the characters that may stand just before a mismatch that it causes.
+struct BareClasses(Vec<(Class, (Remark, Grammar))>);
 
 /// The first few traps of a grammar, each with the grammar as it would be without it.
 struct Traps(Vec<(Remark, Grammar)>);
@@ -44,25 +44,24 @@ impl Shared {
         })
     }
 
-    /// The grammar's bare classes, and the characters before and at `at`, if those could be to blame.
-    fn bare_classes(&self, subject: Subject, at: usize) -> Option<(Arc<BareClasses>, [char; 2])> {
+    /// The grammar's bare classes and the character before `at`, if skipped text could begin there.
+    fn bare_classes(&self, subject: Subject, at: usize) -> Option<(Arc<BareClasses>, char)> {
         let Subject::Text(text) = subject else { return None };
-        let (before, rest) = text.split_at_checked(at)?;
-        let around = [before.chars().next_back()?, rest.chars().next()?];
+        let (rules, (before, rest)) = (self.rules.unshaped(), text.split_at_checked(at)?);
+        let (last, next) = (before.chars().next_back()?, rest.chars().next()?);
         if text.len() > LONGEST_FOR_CLASSES
-            || around[1].is_alphanumeric()
+            || next.is_alphanumeric()
             || self.rules.is_specification
+            || !may_be_skipped(rules, next)
         {
             return None;
         }
-        let runnable = |BareClass { remark, inside, after, mended }| {
-            ([inside, after], (remark, Grammar::new(mended, self.start)))
+        let runnable = |BareClass { remark, inside, mended }| {
+            (inside, (remark, Grammar::new(mended, self.start)))
         };
-        let found = || bare_classes(self.rules.unshaped(), self.start).into_iter().map(runnable);
-        Some((
-            self.rules.derived.get_or_make(self.start, || BareClasses(found().collect())),
-            around,
-        ))
+        let found =
+            || BareClasses(bare_classes(rules, self.start).into_iter().map(runnable).collect());
+        Some((self.rules.derived.get_or_make(self.start, found), last))
     }
 
     /// Adds the trap that explains a mismatch at `at`, if one does: without it, the parse gets
@@ -86,11 +85,8 @@ impl Shared {
             }
         };
         let (known, bare) = (self.traps(), self.bare_classes(subject, at));
-        let suspects = bare.iter().flat_map(|(all, around)| {
-            let fits = |classes: &[Class; 2]| {
-                classes.iter().zip(*around).all(|(it, c)| it.contains(c.into()))
-            };
-            all.0.iter().filter(move |(classes, _)| fits(classes)).map(|(_, trap)| trap)
+        let suspects = bare.iter().flat_map(|(all, last)| {
+            all.0.iter().filter(|(inside, _)| inside.contains((*last).into())).map(|(_, trap)| trap)
         });
         let mut all = known.0.iter().chain(suspects.take(MOST_CLASSES_TRIED));
         let Some((trap, _)) = all.find(explains) else { return error };

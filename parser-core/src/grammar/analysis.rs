@@ -128,6 +128,11 @@ impl Facts {
         ends_in_skip(expr, &self.nullable, &self.ends_in_skip)
     }
 
+    /// Whether it skips any text, itself or in a rule that it calls.
+    pub fn has_skip(&self, expr: &Expr) -> bool {
+        reaches(expr, &self.skips, |kind| matches!(kind, Kind::Skip(_)))
+    }
+
     /// Whether it is a `Verify` whose test must be kept from seeing skipped text.
     pub fn verifies_a_token(&self, expr: &Expr) -> bool {
         matches!(expr.kind, Kind::Verify(..)) && self.ends_in_skip(expr)

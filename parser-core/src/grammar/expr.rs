@@ -183,6 +183,11 @@ impl Expr {
         Expr { kind, span: self.span.clone() }
     }
 
+    /// Where it stands in its file's text.
+    pub(crate) fn range(&self) -> std::ops::Range<usize> {
+        self.span.start as usize..self.span.end as usize
+    }
+
     /// Whether it is `.`, which matches any one item.
     pub(crate) fn is_any(&self) -> bool {
         matches!(&self.bare().kind, Kind::Class(class) if *class == Class::any())

@@ -38,7 +38,7 @@ pub(crate) use label::{Label, LabelKind};
 pub(crate) use lexicon::Lexicon;
 #[cfg(feature = "antlr")]
 pub(crate) use lexicon::{Effect, Fate, Mode, Switch, TokenKind};
-pub(crate) use lint::{BareClass, bare_classes, lint, traps};
+pub(crate) use lint::{BareClass, bare_classes, lint, may_be_skipped, traps};
 pub(crate) use phrases::literal_phrase;
 pub(crate) use precedence::Alternative;
 #[cfg(feature = "diagram")]

@@ -63,7 +63,7 @@ fn refuse_escapes(draft: &mut Draft, body: &Expr) {
     let has_escape = |text: &str| [r"\t", r"\r", r"\n"].iter().any(|escape| text.contains(escape));
     let escaped = (body.descendants())
         .filter(|part| matches!(part.kind, Kind::Class(_) | Kind::Literal(_)))
-        .map(|part| part.span.start as usize..part.span.end as usize)
+        .map(Expr::range)
         .find(|span| has_escape(&draft.source.text[span.clone()]));
     if let Some(span) = escaped {
         let help = r"write `#x9` for `\t`, `#xA` for `\n` and `#xD` for `\r`";

@@ -53,8 +53,8 @@ fn terminals<'i>(body: &Expr, text: &'i str) -> Vec<(usize, &'i str)> {
             Kind::Literal(_) | Kind::Caseless(_) | Kind::Class(_) | Kind::Label { .. }
         )
     };
-    let spans = body.descendants().filter(is_terminal).map(|part| &part.span);
-    spans.map(|span| (span.start as usize, &text[span.start as usize..span.end as usize])).collect()
+    let spans = body.descendants().filter(is_terminal).map(Expr::range);
+    spans.map(|span| (span.start, &text[span])).collect()
 }
 
 /// What stands between a string's quotes.

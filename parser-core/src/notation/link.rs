@@ -17,7 +17,7 @@ use crate::grammar::{closest, no_such_rule};
 use crate::input::Alphabet;
 
 /// A suggestion compares a name with all others, so only this many undefined names get one.
-const MOST_SUGGESTIONS: usize = 50;
+pub(super) const MOST_SUGGESTIONS: usize = 50;
 const WITH: &str = "take it from another file with `--with` (`Loader::with`)";
 
 pub(super) struct Linked {

@@ -146,7 +146,7 @@ impl Lister<'_> {
                 found.push(self.definition(span.clone(), end));
             }
             for part in rule.body.descendants() {
-                let span = part.span.start as usize..part.span.end as usize;
+                let span = part.range();
                 if let Kind::Call(symbol) = part.kind
                     && matches!(draft.symbols[symbol], Symbol::Name(it) if is_written(it, &span))
                 {

@@ -15,11 +15,15 @@ const MOST_CLASSES: usize = 32;
 
 pub(crate) struct BareClass {
     pub remark: Remark,
-    /// The characters that it can match, and those that skipped text can begin with.
+    /// The characters that it can match.
     pub inside: Class,
-    pub after: Class,
     /// The grammar that skips after it.
     pub mended: Rules,
+}
+
+/// Whether text that `%whitespace` skips can begin with this character.
+pub(crate) fn may_be_skipped(rules: &Rules, character: char) -> bool {
+    rules.leading.iter().any(|skip| first_characters(rules, &[skip]).contains(character.into()))
 }
 
 pub(crate) fn bare_classes(rules: &Rules, start: RuleId) -> Vec<BareClass> {
@@ -39,7 +43,6 @@ pub(crate) fn bare_classes(rules: &Rules, start: RuleId) -> Vec<BareClass> {
         BareClass {
             remark: linter.remark("missing-token", rule, expr, message, help),
             inside: characters(rules, expr),
-            after: first_characters(rules, &[skip]),
             mended: mended(rules, &mut [(expr, Change::Append(skip.clone()))]),
         }
     };
@@ -54,7 +57,7 @@ fn stretches<'a>(
     expr: &'a Expr,
     found: &mut Vec<(RuleId, &'a Expr)>,
 ) {
-    let is_bare = |expr: &Expr| !skips(rules, expr) && !rules.facts.is_trivial(expr);
+    let is_bare = |expr: &Expr| !rules.facts.has_skip(expr) && !rules.facts.is_trivial(expr);
     match &expr.kind {
         Kind::Token(_) | Kind::Skip(_) | Kind::And(_) | Kind::Not(_) => {}
         Kind::Call(callee) if is_bare(expr) => found.push((*callee, &rules[*callee].body)),
@@ -77,13 +80,6 @@ fn is_class(expr: &Expr) -> bool {
         Kind::Optional(body) | Kind::Repeat { body, .. } => is_class(body),
         kind => matches!(kind, Kind::Class(_)),
     }
-}
-
-fn skips(rules: &Rules, expr: &Expr) -> bool {
-    expr.descendants().any(|part| match part.kind {
-        Kind::Call(callee) => rules.facts.skips[callee],
-        _ => matches!(part.kind, Kind::Skip(_)),
-    })
 }
 
 /// Every character of a class that the expression reaches.

@@ -4,7 +4,7 @@
 use super::Linter;
 use super::form::{first_characters, resolved};
 use super::mend::Change;
-use crate::grammar::{Class, Expr, Kind, RuleId};
+use crate::grammar::{Expr, Kind, RuleId};
 
 /// How many parts deep the commitment is looked for.
 const DEEPEST_PART: usize = 8;
@@ -14,7 +14,7 @@ impl<'a> Linter<'a> {
         let rules = self.rules;
         let commits = |&rule: &RuleId| rules.facts.commits[rule] && !rules[rule].unordered;
         if commits(&start) {
-            self.check_loop_end(start, &rules[start].body, &[]);
+            self.check_loop_end(start, &rules[start].body, &[], true);
         }
         for rule in (0..rules.definitions.len()).filter(commits) {
             let mut pending = vec![&rules[rule].body];
@@ -22,11 +22,7 @@ impl<'a> Linter<'a> {
                 if let Kind::Seq(parts) = &expr.kind {
                     for (at, part) in parts.iter().enumerate() {
                         let rest = &parts[at + 1..];
-                        if rest.iter().any(|it| !rules.facts.is_nullable(it))
-                            || rest.first().is_some_and(is_end)
-                        {
-                            self.check_loop_end(rule, part, rest);
-                        }
+                        self.check_loop_end(rule, part, rest, rest.first().is_some_and(is_end));
                     }
                 }
                 // Inside a lookahead, a commitment is an ordinary failure.
@@ -37,19 +33,22 @@ impl<'a> Linter<'a> {
         }
     }
 
-    /// `rest` follows `part`, and is empty at the end of the input.
-    fn check_loop_end(&mut self, rule: RuleId, part: &'a Expr, rest: &'a [Expr]) {
+    /// `rest` follows `part` in its sequence. It `is_last` if the input must end after it.
+    fn check_loop_end(&mut self, rule: RuleId, part: &'a Expr, rest: &'a [Expr], is_last: bool) {
         let rules = self.rules;
         let Kind::Repeat { body, max: None, .. } = &self.tail(part).0.kind else { return };
         let Some(committed) = self.opening_commitment(body) else { return };
+        let next = rest.iter().find(|it| !rules.facts.is_nullable(it));
+        if next.is_none() && !is_last {
+            return;
+        }
         let follows = first_characters(rules, &Vec::from_iter(rest));
         // In `(Item^Skip ',')* Item`, the loop ends after the commitment has matched.
         let is_apart = follows.minus(&first_characters(rules, &[committed])) == follows;
         if !is_apart || rules.facts.is_nullable(committed) {
             return;
         }
-        let (item, next) =
-            (self.show(rule, part), rest.iter().find(|it| !rules.facts.is_nullable(it)));
+        let item = self.show(rule, part);
         let end = next.map_or("the end of the input".into(), |next| self.show(rule, next));
         let message =
             format!("{item} cannot end: where it should, the commitment that it begins with fails");
@@ -74,6 +73,5 @@ impl<'a> Linter<'a> {
 
 /// `!.`
 fn is_end(expr: &Expr) -> bool {
-    let Kind::Not(body) = &expr.bare().kind else { return false };
-    matches!(&body.bare().kind, Kind::Class(class) if *class == Class::any())
+    matches!(&expr.bare().kind, Kind::Not(body) if body.is_any())
 }

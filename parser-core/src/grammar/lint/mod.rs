@@ -15,7 +15,7 @@ mod usage;
 use rustc_hash::FxHashSet;
 
 use super::{Expr, Origin, Remark, RuleId, Rules, Severity, print};
-pub(crate) use bare_classes::{BareClass, bare_classes};
+pub(crate) use bare_classes::{BareClass, bare_classes, may_be_skipped};
 use coverage::Coverage;
 use mend::{Edit, mended};
 
@@ -141,7 +141,7 @@ impl<'a> Linter<'a> {
         let rule = &self.rules[rule];
         let text = match &rule.origin {
             Origin::File(source, _) if !part.span.is_empty() => {
-                let written = &source.text[part.span.start as usize..part.span.end as usize];
+                let written = &source.text[part.range()];
                 let written = &written[..written.floor_char_boundary(20 * LONGEST_SHOWN)];
                 written.lines().map(str::trim).collect::<Vec<_>>().join(" ")
             }

@@ -26,11 +26,10 @@ pub(super) use recursion::check_recursion;
 pub(super) use syntax::{explain, file};
 
 use super::draft::{Draft, Symbol};
+use super::link::MOST_SUGGESTIONS;
 use crate::grammar::{Expr, Origin};
 
 const EOF: &str = "EOF";
-/// A suggestion compares a name with all others, so only this many undefined names get one.
-const MOST_SUGGESTIONS: usize = 50;
 
 fn name_of<'i>(draft: &Draft<'i>, symbol: usize) -> &'i str {
     let (Symbol::Name(name) | Symbol::Prose(name)) = draft.symbols[symbol];
@@ -42,7 +41,7 @@ fn place_of(draft: &Draft, expr: &Expr) -> Origin {
 }
 
 fn written<'i>(draft: &Draft<'i>, expr: &Expr) -> &'i str {
-    &draft.source.text[expr.span.start as usize..expr.span.end as usize]
+    &draft.source.text[expr.range()]
 }
 
 /// Whether this is the name of a token or a lexer's rule, and not of a parser's rule.

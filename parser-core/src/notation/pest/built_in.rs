@@ -95,7 +95,7 @@ pub(super) fn link_ends_of_input(linked: &mut Linked) {
         };
         let mut pending = vec![&mut rule.body];
         while let Some(expr) = pending.pop() {
-            let written = &source.text[expr.span.start as usize..expr.span.end as usize];
+            let written = &source.text[expr.range()];
             if written == EOI && matches!(expr.kind, Kind::Not(_)) {
                 (expr.kind, is_used) = (Kind::Call(end), true);
                 linked.entries.push(id);
